@@ -1,0 +1,268 @@
+//! Every copy of every message, and which node holds it.
+
+use super::message_sets::MessageSets;
+use crate::plan::NodeId;
+use crate::traffic::MessageId;
+use crate::units::Time;
+use std::ops::{Index, IndexMut};
+
+/// Where a copy lives, from the start of the transfer that makes it until it is gone.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Slot(u32);
+
+impl Slot {
+    /// The end of a list. Its entry exists and takes writes, which spares the lists their branches.
+    const NONE: Self = Self(0);
+
+    #[inline]
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    #[inline]
+    fn some(self) -> Option<Self> {
+        (self != Self::NONE).then_some(self)
+    }
+}
+
+/// One copy of a message.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Stored {
+    pub(crate) message: MessageId,
+    pub(crate) node: NodeId,
+    pub(crate) hops: u32,
+    /// How many of those hops it made in the instant `since`.
+    pub(crate) hops_at_once: u32,
+    pub(crate) since: Time,
+    /// Its place in the order of arrivals at its node.
+    pub(crate) arrival: u32,
+    /// How many transfers are reading it.
+    pub(crate) readers: u32,
+    /// Whether one of them will change or take it.
+    pub(crate) locked: bool,
+    /// Whether a link passed it over because it was being read.
+    pub(crate) awaited: bool,
+    /// The copies before and after it at its node.
+    at_node: [Slot; 2],
+    /// Those before and after it among the copies of its message.
+    of_message: [Slot; 2],
+}
+
+impl Stored {
+    #[inline]
+    pub(crate) fn new(message: MessageId, node: NodeId, since: Time) -> Self {
+        let unlisted = [Slot::NONE; 2];
+        Self {
+            message,
+            node,
+            since,
+            hops: 0,
+            hops_at_once: 0,
+            arrival: 0,
+            readers: 0,
+            locked: false,
+            awaited: false,
+            at_node: unlisted,
+            of_message: unlisted,
+        }
+    }
+}
+
+#[derive(Debug, Clone)]
+struct Buffer {
+    capacity: u64,
+    used: u64,
+    count: u32,
+    arrivals: u32,
+    first: Slot,
+    last: Slot,
+}
+
+/// The buffers of all nodes. Storing, finding and removing a copy take constant time.
+#[derive(Debug)]
+pub(crate) struct Buffers {
+    copies: Vec<Stored>,
+    free_slots: Vec<Slot>,
+    buffers: Vec<Buffer>,
+    first_of_message: Vec<Slot>,
+    /// By node, the messages it holds.
+    pub(super) held: MessageSets,
+    /// By node, those of them that it might give to a relay.
+    pub(super) relayable: MessageSets,
+    /// For each word of `held` that is not empty, the page that has its copies' slots.
+    page_of: Vec<u32>,
+    pages: Vec<[Slot; 64]>,
+    free_pages: Vec<u32>,
+    words_per_node: usize,
+}
+
+impl Buffers {
+    pub(crate) fn new(capacities: &[u64], messages: usize) -> Self {
+        let empty = |&capacity: &u64| Buffer {
+            capacity,
+            used: 0,
+            count: 0,
+            arrivals: 0,
+            first: Slot::NONE,
+            last: Slot::NONE,
+        };
+        let words_per_node = messages.div_ceil(64);
+        Self {
+            copies: vec![Stored::new(MessageId(0), NodeId(0), Time::ZERO)],
+            free_slots: Vec::new(),
+            buffers: capacities.iter().map(empty).collect(),
+            first_of_message: vec![Slot::NONE; messages],
+            held: MessageSets::new(capacities.len(), messages),
+            relayable: MessageSets::new(capacities.len(), messages),
+            page_of: vec![0; capacities.len() * words_per_node],
+            pages: Vec::new(),
+            free_pages: Vec::new(),
+            words_per_node,
+        }
+    }
+
+    pub(crate) fn capacity(&self, node: NodeId) -> u64 {
+        self.buffers[node.index()].capacity
+    }
+
+    pub(crate) fn used(&self, node: NodeId) -> u64 {
+        self.buffers[node.index()].used
+    }
+
+    #[inline]
+    pub(crate) fn room(&self, node: NodeId) -> u64 {
+        let buffer = &self.buffers[node.index()];
+        buffer.capacity - buffer.used
+    }
+
+    pub(crate) fn count(&self, node: NodeId) -> usize {
+        self.buffers[node.index()].count as usize
+    }
+
+    #[inline]
+    pub(crate) fn find(&self, node: NodeId, id: MessageId) -> Option<Slot> {
+        self.held.contains(node.index(), id).then(|| self.slot_of(node, id))
+    }
+
+    /// The slot of a copy that is known to be held.
+    #[inline]
+    pub(crate) fn slot_of(&self, node: NodeId, id: MessageId) -> Slot {
+        self.pages[self.page_of[self.page_key(node, id)] as usize][id.index() % 64]
+    }
+
+    #[inline]
+    fn page_key(&self, node: NodeId, id: MessageId) -> usize {
+        node.index() * self.words_per_node + id.index() / 64
+    }
+
+    /// The copies at `node`, longest held first.
+    #[inline]
+    pub(crate) fn at(&self, node: NodeId) -> impl Iterator<Item = Slot> {
+        std::iter::successors(self.buffers[node.index()].first.some(), |&slot| {
+            self[slot].at_node[1].some()
+        })
+    }
+
+    /// Some held copy of a message.
+    pub(crate) fn any_of(&self, id: MessageId) -> Option<Slot> {
+        self.first_of_message[id.index()].some()
+    }
+
+    /// Gives a slot to a copy that is in no buffer yet.
+    #[inline]
+    pub(crate) fn allocate(&mut self, copy: Stored) -> Slot {
+        if let Some(slot) = self.free_slots.pop() {
+            self[slot] = copy;
+            return slot;
+        }
+        self.copies.push(copy);
+        Slot(self.copies.len() as u32 - 1)
+    }
+
+    /// Takes back the slot of a copy that is in no buffer.
+    #[inline]
+    pub(crate) fn release(&mut self, slot: Slot) {
+        self.free_slots.push(slot);
+    }
+
+    /// Puts an allocated copy of `size` into its node's buffer, which has room.
+    #[inline]
+    pub(crate) fn insert(&mut self, slot: Slot, size: u64) {
+        let Stored { node, message, .. } = self[slot];
+        let buffer = &mut self.buffers[node.index()];
+        debug_assert!(size <= buffer.capacity - buffer.used);
+        (buffer.used, buffer.count) = (buffer.used + size, buffer.count + 1);
+        buffer.arrivals = buffer.arrivals.wrapping_add(1);
+        let (arrival, previous) = (buffer.arrivals, std::mem::replace(&mut buffer.last, slot));
+        if previous == Slot::NONE {
+            buffer.first = slot;
+        }
+        let next = std::mem::replace(&mut self.first_of_message[message.index()], slot);
+        self[previous].at_node[1] = slot;
+        self[next].of_message[0] = slot;
+        let copy = &mut self[slot];
+        (copy.arrival, copy.at_node, copy.of_message) =
+            (arrival, [previous, Slot::NONE], [Slot::NONE, next]);
+
+        let key = self.page_key(node, message);
+        if self.held.word(node.index(), message.index() / 64) == 0 {
+            self.page_of[key] = self.free_pages.pop().unwrap_or_else(|| {
+                self.pages.push([Slot::NONE; 64]);
+                self.pages.len() as u32 - 1
+            });
+        }
+        self.pages[self.page_of[key] as usize][message.index() % 64] = slot;
+        self.held.insert(node.index(), message);
+        self.relayable.insert(node.index(), message);
+    }
+
+    /// Takes a copy of `size` out of its buffer, and releases its slot.
+    #[inline]
+    pub(crate) fn remove(&mut self, slot: Slot, size: u64) {
+        let Stored {
+            node, message, at_node: [previous, next], of_message: [before, after], ..
+        } = self[slot];
+        let buffer = &mut self.buffers[node.index()];
+        (buffer.used, buffer.count) = (buffer.used - size, buffer.count - 1);
+        buffer.first = if previous == Slot::NONE { next } else { buffer.first };
+        buffer.last = if next == Slot::NONE { previous } else { buffer.last };
+        let first = &mut self.first_of_message[message.index()];
+        *first = if before == Slot::NONE { after } else { *first };
+        self[previous].at_node[1] = next;
+        self[next].at_node[0] = previous;
+        self[before].of_message[1] = after;
+        self[after].of_message[0] = before;
+
+        self.held.remove(node.index(), message);
+        self.relayable.remove(node.index(), message);
+        if self.held.word(node.index(), message.index() / 64) == 0 {
+            self.free_pages.push(self.page_of[self.page_key(node, message)]);
+        }
+        self.release(slot);
+    }
+
+    /// Leaves a held copy out of offers to relays.
+    #[inline]
+    pub(crate) fn park(&mut self, node: NodeId, id: MessageId) {
+        self.relayable.remove(node.index(), id);
+    }
+
+    pub(crate) fn unpark(&mut self, node: NodeId, id: MessageId) {
+        self.relayable.insert(node.index(), id);
+    }
+}
+
+impl Index<Slot> for Buffers {
+    type Output = Stored;
+    #[inline]
+    fn index(&self, slot: Slot) -> &Stored {
+        &self.copies[slot.index()]
+    }
+}
+
+impl IndexMut<Slot> for Buffers {
+    #[inline]
+    fn index_mut(&mut self, slot: Slot) -> &mut Stored {
+        &mut self.copies[slot.index()]
+    }
+}

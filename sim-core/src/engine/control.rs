@@ -1,0 +1,168 @@
+//! Control traffic: routers' packets, summary vectors and delivery receipts.
+
+use super::links::LinkId;
+use super::message_sets::{MessageSets, members};
+use super::world::World;
+use crate::network::ControlCost;
+use crate::plan::NodeId;
+use crate::record::EventKind;
+use crate::traffic::MessageId;
+use crate::units::Bytes;
+use std::any::Any;
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+/// Wire size of a message's id in a summary vector or a list of receipts, and of their header.
+const ID_BYTES: u64 = 8;
+
+/// The content of a control frame.
+#[derive(Debug, Clone)]
+pub(crate) enum Payload {
+    Summary,
+    Receipts(Rc<[MessageId]>),
+    /// A router's own. Routers of another protocol ignore it.
+    Packet(Rc<dyn Any>),
+}
+
+/// A control frame that has reached `to`.
+#[derive(Debug)]
+pub(crate) struct Letter {
+    pub(crate) from: NodeId,
+    pub(crate) to: NodeId,
+    pub(crate) payload: Payload,
+}
+
+/// Control traffic that is not waiting for a particular link.
+pub(crate) struct Mail {
+    /// Arrived, and yet to be read.
+    pub(super) inbox: VecDeque<Letter>,
+    /// By node, the broadcasts waiting for a shared channel. Empty if the medium has none.
+    pub(super) broadcasts: Vec<VecDeque<(Payload, Bytes)>>,
+    /// The nodes whose queue of broadcasts has grown.
+    pub(super) broadcasters: Vec<NodeId>,
+    /// By node, the messages it knows to be delivered, if receipts are in use.
+    receipts: Option<MessageSets>,
+    /// By node, how many live messages it has received as their destination.
+    pub(super) delivered: Vec<u32>,
+}
+
+impl Mail {
+    pub(super) fn new(nodes: usize, messages: usize, shared_channel: bool, receipts: bool) -> Self {
+        Self {
+            inbox: VecDeque::new(),
+            broadcasts: vec![VecDeque::new(); if shared_channel { nodes } else { 0 }],
+            broadcasters: Vec::new(),
+            receipts: receipts.then(|| MessageSets::new(nodes, messages)),
+            delivered: vec![0; nodes],
+        }
+    }
+}
+
+impl World {
+    fn control_is_free(&self) -> bool {
+        self.network.control == ControlCost::Free
+    }
+
+    /// Free control is counted here; the rest each time it goes on the air.
+    pub(crate) fn send(&mut self, link: LinkId, payload: Payload, size: Bytes) {
+        if self.control_is_free() {
+            self.ledger.control(self.now, size);
+            self.post(link, payload);
+        } else {
+            self.links[link].control.push_back((payload, size));
+            self.links.wake(link);
+        }
+    }
+
+    fn post(&mut self, link: LinkId, payload: Payload) {
+        self.mail.inbox.push_back(Letter {
+            from: self.links[link].from,
+            to: self.links[link].to,
+            payload,
+        });
+    }
+
+    /// One frame if control is free or the channel is shared; otherwise a frame on each link.
+    pub(crate) fn broadcast(&mut self, node: NodeId, payload: Payload, size: Bytes) {
+        if self.control_is_free() {
+            self.ledger.control(self.now, size);
+            for index in 0..self.links.from(node).len() {
+                self.post(self.links.from(node)[index], payload.clone());
+            }
+        } else if let Some(queue) = self.mail.broadcasts.get_mut(node.index()) {
+            queue.push_back((payload, size));
+            self.mail.broadcasters.push(node);
+        } else {
+            for index in 0..self.links.from(node).len() {
+                self.send(self.links.from(node)[index], payload.clone(), size);
+            }
+        }
+    }
+
+    /// The size of a vector of what `node` holds and has been delivered.
+    #[inline]
+    pub(super) fn summary_size(&self, node: NodeId) -> Bytes {
+        Bytes(
+            ID_BYTES
+                * (1 + self.buffers.count(node) as u64
+                    + u64::from(self.mail.delivered[node.index()])),
+        )
+    }
+
+    pub(crate) fn send_summary(&mut self, link: LinkId) {
+        self.send(link, Payload::Summary, self.summary_size(self.links[link].from));
+    }
+
+    /// Lets data flow to the node that sent its summary vector.
+    pub(super) fn read_summary(&mut self, from: NodeId, to: NodeId) {
+        if let Some(back) = self.links.find(to, from) {
+            self.links[back].open = true;
+            self.links.wake(back);
+        }
+    }
+
+    #[inline]
+    pub(super) fn has_receipt(&self, node: NodeId, id: MessageId) -> bool {
+        self.mail.receipts.as_ref().is_some_and(|receipts| receipts.contains(node.index(), id))
+    }
+
+    /// Sends the receipts for live messages that the other end of `link` lacks.
+    #[inline]
+    pub(super) fn send_receipts(&mut self, link: LinkId) {
+        let Some(receipts) = &self.mail.receipts else { return };
+        let (from, to) = (self.links[link].from.index(), self.links[link].to.index());
+        let news = receipts
+            .words(from)
+            .flat_map(|(index, word)| members(index, word & !receipts.word(to, index)));
+        let news: Vec<MessageId> =
+            news.filter(|id| self.messages[id.index()].expires > self.now).collect();
+        if !news.is_empty() {
+            let size = Bytes(ID_BYTES * (1 + news.len() as u64));
+            self.send(link, Payload::Receipts(news.into()), size);
+        }
+    }
+
+    /// `node` learns that these messages were delivered, purges them and passes the news on.
+    #[inline]
+    pub(super) fn read_receipts(&mut self, node: NodeId, ids: &[MessageId]) {
+        let Some(receipts) = &mut self.mail.receipts else { return };
+        let news: Vec<MessageId> =
+            ids.iter().copied().filter(|&id| !receipts.contains(node.index(), id)).collect();
+        news.iter().for_each(|&id| receipts.insert(node.index(), id));
+        for &id in &news {
+            self.refused.insert(node.index(), id);
+            self.remove_if_idle(node, id, EventKind::Discarded);
+        }
+        self.unblock(node);
+        for index in 0..self.links.from(node).len() {
+            let link = self.links.from(node)[index];
+            let peer = self.links[link].to;
+            let untold: Vec<MessageId> =
+                news.iter().copied().filter(|&id| !self.has_receipt(peer, id)).collect();
+            if !untold.is_empty() {
+                let size = Bytes(ID_BYTES * (1 + untold.len() as u64));
+                self.send(link, Payload::Receipts(untold.into()), size);
+            }
+        }
+    }
+}

@@ -1,0 +1,132 @@
+//! Counts what happens in a run.
+
+use crate::plan::NodeId;
+use crate::random::mix;
+use crate::record::{Counts, Event, EventKind, Outcome};
+use crate::traffic::{Message, MessageId};
+use crate::units::{Bytes, Time};
+use std::ops::Range;
+
+pub(crate) struct Ledger {
+    /// Control traffic and contacts count during this time.
+    window: Range<Time>,
+    /// The messages created in the window. Their events count whenever they happen.
+    pub(crate) measured: Range<usize>,
+    pub(crate) counts: Counts,
+    /// Copies that have left their sender and not yet arrived.
+    pub(crate) in_flight: u64,
+    pub(crate) outcomes: Vec<Outcome>,
+    pub(crate) events: Option<Vec<Event>>,
+    /// A sum of the hashes of all events, in or out of the window.
+    pub(crate) fingerprint: u64,
+}
+
+impl Ledger {
+    pub(crate) fn new(messages: &[Message], window: Range<Time>, log_events: bool) -> Self {
+        let before = |time: Time| messages.partition_point(|message| message.created < time);
+        Self {
+            measured: before(window.start)..before(window.end),
+            window,
+            counts: Counts::default(),
+            in_flight: 0,
+            outcomes: vec![Outcome::default(); messages.len()],
+            events: log_events.then(Vec::new),
+            fingerprint: 0,
+        }
+    }
+
+    /// Writes an event to the log, if one is kept.
+    #[inline]
+    pub(crate) fn log(
+        &mut self,
+        time: Time,
+        kind: EventKind,
+        message: MessageId,
+        node: NodeId,
+        peer: NodeId,
+    ) {
+        if let Some(events) = &mut self.events {
+            events.push(Event { time, kind, message, node, peer });
+        }
+    }
+
+    /// Logs, hashes and counts an event.
+    #[inline]
+    pub(crate) fn record(
+        &mut self,
+        time: Time,
+        kind: EventKind,
+        message: MessageId,
+        node: NodeId,
+        peer: NodeId,
+    ) {
+        self.log(time, kind, message, node, peer);
+        let who = (u64::from(node.0) << 40 | u64::from(peer.0) << 8 | kind as u64)
+            .wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let when = time
+            .0
+            .cast_unsigned()
+            .wrapping_add(u64::from(message.0).wrapping_mul(0xd6e8_feb8_6659_fd93));
+        self.fingerprint = self.fingerprint.wrapping_add(mix(who ^ when));
+        let (counts, measured) =
+            (&mut self.counts, u64::from(self.measured.contains(&message.index())));
+        match kind {
+            EventKind::Created => counts.created += measured,
+            EventKind::Copied => counts.copied += measured,
+            EventKind::Moved => counts.moved += measured,
+            EventKind::Delivered => counts.delivered += measured,
+            EventKind::Aborted => counts.aborted += measured,
+            EventKind::Collided => counts.collisions += measured,
+            EventKind::Dropped => counts.dropped += measured,
+            EventKind::Expired => counts.expired += measured,
+            EventKind::Discarded => counts.discarded += measured,
+            EventKind::Stored => {}
+        }
+    }
+
+    #[inline]
+    pub(crate) fn transmitted(
+        &mut self,
+        time: Time,
+        kind: EventKind,
+        message: MessageId,
+        from: NodeId,
+        to: NodeId,
+        size: Bytes,
+    ) {
+        self.record(time, kind, message, from, to);
+        self.outcomes[message.index()].transmissions += 1;
+        if self.measured.contains(&message.index()) {
+            self.counts.data_bytes = self.counts.data_bytes.saturating_add(size.0);
+        }
+    }
+
+    pub(crate) fn delivered(
+        &mut self,
+        time: Time,
+        message: MessageId,
+        from: NodeId,
+        to: NodeId,
+        hops: u32,
+    ) {
+        self.record(time, EventKind::Delivered, message, to, from);
+        let outcome = &mut self.outcomes[message.index()];
+        (outcome.delivered, outcome.hops) = (Some(time), Some(hops));
+    }
+
+    pub(crate) fn predict(&mut self, message: MessageId, delay: Time) {
+        self.outcomes[message.index()].predicted_delay.get_or_insert(delay);
+    }
+
+    #[inline]
+    pub(crate) fn control(&mut self, time: Time, size: Bytes) {
+        if self.window.contains(&time) {
+            self.counts.control_bytes = self.counts.control_bytes.saturating_add(size.0);
+        }
+    }
+
+    #[inline]
+    pub(crate) fn contact(&mut self, time: Time) {
+        self.counts.contacts += u64::from(self.window.contains(&time));
+    }
+}

@@ -1,0 +1,247 @@
+//! The routers of one protocol, behind an interface that hides their types.
+//!
+//! The engine crosses this boundary a few times per transfer. The loops over a buffer run inside
+//! it, where the router's code is inlined.
+
+use super::buffers::{Slot, Stored};
+use super::links::{Handover, LinkId, Transfer};
+use super::send_queue::Place;
+use super::world::World;
+use crate::plan::NodeId;
+use crate::router::{Action, Node, Offer, Router, Summaries};
+use crate::traffic::MessageId;
+use crate::units::Time;
+use std::any::Any;
+use std::cmp::Reverse;
+
+/// A call on one of [`Router`]'s hooks.
+#[derive(Clone, Copy)]
+pub(crate) enum Hook<'a> {
+    Start,
+    Created(Slot),
+    Received(NodeId, MessageId),
+    Delivered(NodeId, MessageId),
+    Sent(NodeId, MessageId),
+    MakeRoom(MessageId),
+    LinkUp(NodeId),
+    LinkDown(NodeId),
+    SendFailed(NodeId),
+    Packet(NodeId, &'a dyn Any),
+    Timer(u64),
+}
+
+pub(crate) trait Population {
+    fn summaries(&self) -> Summaries;
+    fn needs_receipts(&self) -> bool;
+    fn call(&mut self, world: &mut World, node: NodeId, hook: Hook<'_>);
+    /// The message that `link` would send next.
+    fn peek(&mut self, world: &mut World, link: LinkId) -> Option<MessageId>;
+    /// Takes that message off the queue, and makes the receiver's copy.
+    fn take(&mut self, world: &mut World, link: LinkId) -> Option<Transfer>;
+    /// Gives the sender's copy the header it keeps after the split on `link`.
+    fn complete_split(&mut self, link: LinkId, original: Slot);
+    fn header(&self, slot: Slot) -> &dyn Any;
+    /// Sets a copy's header to `header` if that is of this protocol, and else to the default.
+    fn adopt(&mut self, slot: Slot, header: &dyn Any);
+    fn sample(
+        &self,
+        node: NodeId,
+        now: Time,
+        peer: NodeId,
+        report: &mut dyn FnMut(&'static str, f64),
+    );
+}
+
+pub(crate) struct Routers<R: Router> {
+    routers: Vec<R>,
+    /// By slot.
+    headers: Vec<R::Header>,
+    /// By link, the header that the sender keeps if the split under way completes.
+    kept: Vec<R::Header>,
+    accepted: Vec<Reverse<Place>>,
+}
+
+#[inline]
+fn set<H: Default>(table: &mut Vec<H>, index: usize, value: H) {
+    if table.len() <= index {
+        table.resize_with(index + 1, H::default);
+    }
+    table[index] = value;
+}
+
+#[inline]
+fn offer<'a, H>(world: &'a World, headers: &'a [H], link: LinkId, slot: Slot) -> Offer<'a, H> {
+    let (link, copy) = (&world.links[link], &world.buffers[slot]);
+    Offer {
+        now: world.now,
+        node: link.from,
+        peer: link.to,
+        id: copy.message,
+        message: &world.messages[copy.message.index()],
+        header: &headers[slot.index()],
+        hops: copy.hops,
+        salt: link.salt,
+    }
+}
+
+impl<R: Router> Routers<R> {
+    pub(crate) fn new(routers: Vec<R>) -> Self {
+        Self { routers, headers: Vec::new(), kept: Vec::new(), accepted: Vec::new() }
+    }
+
+    /// Asks the router about each message that is new to `link`, and queues those it accepts.
+    fn refill(&mut self, world: &mut World, link: LinkId) {
+        let mut ids = std::mem::take(&mut world.links[link].suggested);
+        if std::mem::take(&mut world.links[link].stale) {
+            world.links[link].queue.clear();
+            ids.clear();
+            world.list_candidates(link, &mut ids);
+        } else {
+            ids.retain(|&id| world.is_candidate(link, id));
+        }
+        let from = world.links[link].from;
+        let router = &mut self.routers[from.index()];
+        for id in ids.drain(..) {
+            let slot = world.buffers.slot_of(from, id);
+            let offer = offer(world, &self.headers, link, slot);
+            match router.decide(&offer) {
+                Action::Skip => {}
+                Action::Wait => world.buffers.park(from, id),
+                _ => {
+                    let first = world.network.destination_first && offer.delivers();
+                    let place =
+                        Place::new(first, router.priority(&offer), world.order_key(link, slot), id);
+                    self.accepted.push(Reverse(place));
+                }
+            }
+        }
+        let link = &mut world.links[link];
+        link.suggested = ids;
+        if !self.accepted.is_empty() {
+            link.queue.append(&mut self.accepted);
+        }
+    }
+
+    /// Discards entries of the queue that no longer apply, and returns the first that does.
+    #[inline]
+    fn head(&mut self, world: &mut World, link: LinkId) -> Option<(Slot, Action<R::Header>)> {
+        if world.links[link].stale || !world.links[link].suggested.is_empty() {
+            self.refill(world, link);
+        }
+        let (from, to) = (world.links[link].from, world.links[link].to);
+        world.links[link].blocked = false;
+        while let Some(place) = world.links[link].queue.peek() {
+            let id = place.message();
+            let slot = world.is_candidate(link, id).then(|| world.buffers.slot_of(from, id));
+            // A different key means that the copy left and came back, and has a later entry.
+            if let Some(slot) = slot.filter(|&slot| world.order_key(link, slot) == place.order()) {
+                let offer = offer(world, &self.headers, link, slot);
+                let needs = if world.network.flow_control && !offer.delivers() {
+                    offer.message.size.0
+                } else {
+                    0
+                };
+                let action = self.routers[from.index()].decide(&offer);
+                let Stored { locked, readers, .. } = world.buffers[slot];
+                match action {
+                    Action::Skip | Action::Wait => {}
+                    _ if locked || readers > 0 && !matches!(action, Action::Copy(_)) => {
+                        world.buffers[slot].awaited = true
+                    }
+                    _ if needs == 0 || needs <= world.room(to) => return Some((slot, action)),
+                    _ if needs > world.buffers.capacity(to) => {}
+                    _ => {
+                        world.links[link].blocked = true;
+                        return None;
+                    }
+                }
+            }
+            world.links[link].queue.pop();
+        }
+        None
+    }
+}
+
+impl<R: Router> Population for Routers<R> {
+    fn summaries(&self) -> Summaries {
+        R::SUMMARIES
+    }
+
+    fn needs_receipts(&self) -> bool {
+        R::RECEIPTS
+    }
+
+    fn call(&mut self, world: &mut World, id: NodeId, hook: Hook<'_>) {
+        if let Hook::Created(slot) = hook {
+            set(&mut self.headers, slot.index(), R::Header::default());
+        }
+        let router = &mut self.routers[id.index()];
+        let node = &mut Node { id, world, headers: &mut self.headers };
+        match hook {
+            Hook::Start => router.start(node),
+            Hook::Created(slot) => {
+                let message = node.world.buffers[slot].message;
+                router.created(node, message);
+            }
+            Hook::Received(peer, message) => router.received(node, peer, message),
+            Hook::Delivered(peer, message) => router.delivered(node, peer, message),
+            Hook::Sent(peer, message) => router.sent(node, peer, message),
+            Hook::MakeRoom(message) => router.make_room(node, message),
+            Hook::LinkUp(peer) => router.link_up(node, peer),
+            Hook::LinkDown(peer) => router.link_down(node, peer),
+            Hook::SendFailed(peer) => router.send_failed(node, peer),
+            Hook::Packet(peer, packet) => {
+                if let Some(packet) = packet.downcast_ref() {
+                    router.packet(node, peer, packet);
+                }
+            }
+            Hook::Timer(token) => router.timer(node, token),
+        }
+    }
+
+    fn peek(&mut self, world: &mut World, link: LinkId) -> Option<MessageId> {
+        self.head(world, link).map(|(slot, _)| world.buffers[slot].message)
+    }
+
+    fn take(&mut self, world: &mut World, link: LinkId) -> Option<Transfer> {
+        let (original, action) = self.head(world, link)?;
+        world.links[link].queue.pop();
+        let (handover, header) = match action {
+            Action::Skip | Action::Wait => return None,
+            Action::Copy(header) => (Handover::Copy, header),
+            Action::Move(header) => (Handover::Move, header),
+            Action::Split { give, keep } => {
+                set(&mut self.kept, link.index(), keep);
+                (Handover::Split, give)
+            }
+        };
+        let Stored { message, hops, hops_at_once, since, .. } = world.buffers[original];
+        let mut copy = Stored::new(message, world.links[link].to, since);
+        (copy.hops, copy.hops_at_once) = (hops + 1, hops_at_once + 1);
+        let made = world.buffers.allocate(copy);
+        set(&mut self.headers, made.index(), header);
+        Some(Transfer { message, original, made, handover })
+    }
+
+    fn complete_split(&mut self, link: LinkId, original: Slot) {
+        self.headers[original.index()] = std::mem::take(&mut self.kept[link.index()]);
+    }
+
+    fn header(&self, slot: Slot) -> &dyn Any {
+        &self.headers[slot.index()]
+    }
+
+    fn adopt(&mut self, slot: Slot, header: &dyn Any) {
+        set(&mut self.headers, slot.index(), header.downcast_ref().cloned().unwrap_or_default());
+    }
+
+    fn sample(
+        &self,
+        node: NodeId,
+        now: Time,
+        peer: NodeId,
+        report: &mut dyn FnMut(&'static str, f64),
+    ) {
+        self.routers[node.index()].sample(now, peer, report);
+    }
+}

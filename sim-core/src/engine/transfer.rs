@@ -1,0 +1,245 @@
+//! The life of a frame, as a medium drives it: begin, then finish or abandon; then arrive.
+
+use super::buffers::Slot;
+use super::control::Letter;
+use super::links::{Handover, LinkId, Sending, Transfer};
+use super::population::Hook;
+use super::{Engine, Happening};
+use crate::plan::NodeId;
+use crate::record::EventKind;
+use crate::units::{Bytes, Time};
+
+/// What a link has to send, in order of urgency.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Waiting {
+    Control,
+    /// A message for the peer itself, where those go first.
+    Delivery,
+    Data,
+}
+
+impl Engine {
+    /// What `link` would send if it began now. Nothing while it is sending.
+    #[inline]
+    pub(crate) fn waiting(&mut self, link: LinkId) -> Option<Waiting> {
+        let state = &self.world.links[link];
+        let (from, to) = (state.from, state.to);
+        match state.sending {
+            Sending::Nothing if !state.control.is_empty() => Some(Waiting::Control),
+            Sending::Nothing if state.open => {
+                let id = self.populations[self.population_of[from.index()]]
+                    .peek(&mut self.world, link)?;
+                let first = self.world.network.destination_first
+                    && self.world.messages[id.index()].destination == to;
+                Some(if first { Waiting::Delivery } else { Waiting::Data })
+            }
+            _ => None,
+        }
+    }
+
+    /// Starts the next frame on `link`, which is sending nothing, and returns its size.
+    #[inline]
+    pub(crate) fn begin(&mut self, link: LinkId) -> Option<Bytes> {
+        let world = &mut self.world;
+        let state = &mut world.links[link];
+        let (from, to) = (state.from, state.to);
+        state.frame = state.frame.wrapping_add(1);
+        if let Some(&(_, size)) = state.control.front() {
+            state.sending = Sending::Control;
+            world.ledger.control(world.now, size);
+            return Some(size);
+        }
+        if !state.open {
+            return None;
+        }
+        let (sender, receiver) = (self.population_of[from.index()], self.population_of[to.index()]);
+        let transfer = self.populations[sender].take(world, link)?;
+        if let Ok([sender, receiver]) = self.populations.get_disjoint_mut([sender, receiver]) {
+            receiver.adopt(transfer.made, sender.header(transfer.made));
+        }
+        let message = &world.messages[transfer.message.index()];
+        let original = &mut world.buffers[transfer.original];
+        (original.readers, original.locked) =
+            (original.readers + 1, transfer.handover != Handover::Copy);
+        world.refused.insert(to.index(), transfer.message);
+        if world.network.flow_control && message.destination != to {
+            world.promised[to.index()] += message.size.0;
+        }
+        let size = message.size;
+        world.links[link].sending = Sending::Data(transfer);
+        world.unblock(from);
+        world.unblock(to);
+        Some(size)
+    }
+
+    /// The last bit of the frame on `link` has left.
+    #[inline]
+    pub(crate) fn finish(&mut self, link: LinkId) {
+        let state = &mut self.world.links[link];
+        let (from, to, latency) = (state.from, state.to, state.latency);
+        match std::mem::replace(&mut state.sending, Sending::Nothing) {
+            Sending::Nothing => {}
+            Sending::Control => {
+                if let Some((payload, _)) = state.control.pop_front() {
+                    self.post(Letter { from, to, payload }, latency);
+                }
+            }
+            Sending::Data(transfer) => {
+                self.hand_over(link, transfer);
+                self.call(from, Hook::Sent(to, transfer.message));
+                if latency == Time::ZERO {
+                    self.arrive(from, transfer.made);
+                } else {
+                    self.world.ledger.in_flight += 1;
+                    self.agenda
+                        .push(self.world.now + latency, Happening::Arrival(from, transfer.made));
+                }
+            }
+        }
+    }
+
+    /// Has a control frame that has left read after `latency`.
+    pub(super) fn post(&mut self, letter: Letter, latency: Time) {
+        if latency == Time::ZERO {
+            self.world.mail.inbox.push_back(letter);
+        } else {
+            self.agenda.push(self.world.now + latency, Happening::Letter(Box::new(letter)));
+        }
+    }
+
+    /// The sender's side of a completed transfer.
+    #[inline]
+    fn hand_over(&mut self, link: LinkId, transfer: Transfer) {
+        let world = &mut self.world;
+        let Transfer { message: id, original, made, handover } = transfer;
+        let state = &world.links[link];
+        let (from, to, timeless) = (state.from, state.to, state.rate.0.is_infinite());
+        let kind = if handover == Handover::Move { EventKind::Moved } else { EventKind::Copied };
+        world.ledger.transmitted(world.now, kind, id, from, to, world.messages[id.index()].size);
+        let again = match handover {
+            // A copy that outruns the network within one instant is in a loop, and is stopped.
+            Handover::Move if world.buffers[made].since == world.now => {
+                let looping =
+                    world.buffers[made].hops_at_once as usize > 2 * self.population_of.len();
+                world.ledger.counts.loops += u64::from(looping);
+                !looping
+            }
+            Handover::Move => true,
+            Handover::Copy | Handover::Split => world.network.resend && !timeless,
+        };
+        if !again {
+            world.links.offered.insert(link.index(), id);
+        }
+        match handover {
+            Handover::Move => return world.remove(original),
+            Handover::Split => {
+                self.populations[self.population_of[from.index()]].complete_split(link, original)
+            }
+            Handover::Copy => {}
+        }
+        self.stop_reading(original);
+    }
+
+    #[inline]
+    fn stop_reading(&mut self, slot: Slot) {
+        let copy = &mut self.world.buffers[slot];
+        let (node, id) = (copy.node, copy.message);
+        copy.readers -= 1;
+        if copy.readers > 0 {
+            return;
+        }
+        let changed = std::mem::take(&mut copy.locked) | std::mem::take(&mut copy.awaited);
+        if self.world.has_receipt(node, id) {
+            self.world.lose(slot, EventKind::Discarded);
+        } else if changed {
+            self.world.suggest_from(node, id);
+        }
+    }
+
+    /// Ends the frame on `link` with nothing arrived. It stays first in its queue.
+    pub(crate) fn abandon(&mut self, link: LinkId, reason: EventKind) {
+        let state = &mut self.world.links[link];
+        let (from, to) = (state.from, state.to);
+        state.frame = state.frame.wrapping_add(1);
+        if let Sending::Data(transfer) = std::mem::replace(&mut state.sending, Sending::Nothing) {
+            self.world.ledger.record(self.world.now, reason, transfer.message, from, to);
+            self.stop_reading(transfer.original);
+            self.unpromise(transfer.made);
+            self.turn_away(transfer.made);
+        }
+    }
+
+    #[inline]
+    fn unpromise(&mut self, slot: Slot) {
+        let world = &mut self.world;
+        if world.network.flow_control {
+            let (node, message) =
+                (world.buffers[slot].node, &world.messages[world.buffers[slot].message.index()]);
+            if message.destination != node {
+                world.promised[node.index()] -= message.size.0;
+            }
+        }
+    }
+
+    /// Forgets a copy that never reached a buffer.
+    #[inline]
+    fn turn_away(&mut self, slot: Slot) {
+        let (node, id) = (self.world.buffers[slot].node, self.world.buffers[slot].message);
+        self.world.buffers.release(slot);
+        self.world.lacks(node, id);
+    }
+
+    /// A copy from `from` reaches its receiver.
+    #[inline]
+    pub(super) fn arrive(&mut self, from: NodeId, slot: Slot) {
+        self.unpromise(slot);
+        let world = &mut self.world;
+        let copy = &mut world.buffers[slot];
+        if std::mem::replace(&mut copy.since, world.now) != world.now {
+            copy.hops_at_once = 0;
+        }
+        let (node, id, hops) = (copy.node, copy.message, copy.hops);
+        let message = &world.messages[id.index()];
+        if message.expires < world.now {
+            self.refuse(slot, EventKind::Expired);
+        } else if message.destination == node {
+            world.buffers.release(slot);
+            world.awaited.remove(node.index(), id);
+            world.mail.delivered[node.index()] += 1;
+            world.ledger.delivered(world.now, id, from, node, hops);
+            world.read_receipts(node, &[id]);
+            self.call(node, Hook::Delivered(from, id));
+        } else if world.has_receipt(node, id) {
+            self.refuse(slot, EventKind::Discarded);
+        } else if self.store(slot, from) {
+            self.call(node, Hook::Received(from, id));
+        }
+    }
+
+    fn refuse(&mut self, slot: Slot, reason: EventKind) {
+        let copy = &self.world.buffers[slot];
+        self.world.ledger.record(self.world.now, reason, copy.message, copy.node, copy.node);
+        self.turn_away(slot);
+    }
+
+    /// Puts a copy into its node's buffer if room can be made, and otherwise drops it.
+    #[inline]
+    pub(super) fn store(&mut self, slot: Slot, from: NodeId) -> bool {
+        let (node, id) = (self.world.buffers[slot].node, self.world.buffers[slot].message);
+        let size = self.world.messages[id.index()].size.0;
+        if size > self.world.room(node) {
+            if size <= self.world.buffers.capacity(node) {
+                self.call(node, Hook::MakeRoom(id));
+            }
+            if size > self.world.room(node) && !self.world.make_room(node, id) {
+                self.refuse(slot, EventKind::Dropped);
+                return false;
+            }
+        }
+        self.world.buffers.insert(slot, size);
+        self.world.refused.insert(node.index(), id);
+        self.world.ledger.log(self.world.now, EventKind::Stored, id, node, from);
+        self.world.suggest_from(node, id);
+        true
+    }
+}

@@ -1,0 +1,24 @@
+//! Each direction of each contact is a pipe of its own.
+
+use super::{Medium, pump, tie_break};
+use crate::engine::{Engine, LinkId};
+
+#[derive(Default)]
+pub(crate) struct IndependentLinks {
+    batch: Vec<LinkId>,
+}
+
+impl Medium for IndependentLinks {
+    fn serve(&mut self, engine: &mut Engine) {
+        engine.world.links.take_woken(&mut self.batch);
+        self.batch.retain(|&link| engine.waiting(link).is_some());
+        self.batch.sort_unstable_by_key(|&link| tie_break(engine, link));
+        for &link in &self.batch {
+            pump(engine, link);
+        }
+    }
+
+    fn released(&mut self, engine: &mut Engine, link: LinkId) {
+        engine.world.links.wake(link);
+    }
+}

@@ -1,0 +1,44 @@
+//! Media decide when a link may send, how long that takes, and whether it gets through.
+
+mod links;
+mod one_at_a_time;
+
+pub(crate) use links::IndependentLinks;
+pub(crate) use one_at_a_time::OneAtATime;
+
+use crate::engine::{Engine, Happening, LinkId};
+use crate::units::Time;
+
+pub(crate) trait Medium {
+    /// Takes the links that have been woken, and starts or plans their frames.
+    fn serve(&mut self, engine: &mut Engine);
+
+    /// The engine has finished or cut the frame on `link`.
+    fn released(&mut self, engine: &mut Engine, link: LinkId);
+}
+
+/// Sends on an idle link for as long as that takes no time. True if it leaves a frame under way.
+#[inline]
+fn pump(engine: &mut Engine, link: LinkId) -> bool {
+    while let Some(size) = engine.begin(link) {
+        let state = &engine.world.links[link];
+        let duration = state.rate.time_for(size);
+        if duration > Time::ZERO {
+            engine.agenda.push(engine.world.now + duration, Happening::Sent(link, state.frame));
+            return true;
+        }
+        engine.finish(link);
+    }
+    false
+}
+
+/// Which of two links goes first when nothing else decides: chance if the send order is random,
+/// and otherwise the lower sender, then the lower receiver.
+#[inline]
+fn tie_break(engine: &Engine, link: LinkId) -> u64 {
+    let state = &engine.world.links[link];
+    match engine.world.order {
+        crate::network::SendOrder::Random => state.salt,
+        _ => u64::from(state.from.0) << 32 | u64::from(state.to.0),
+    }
+}

@@ -1,0 +1,158 @@
+//! The resources of a run, and the rules for sharing them.
+
+use crate::Invalid;
+use crate::units::{self, Bytes, Rate, Share, Time};
+use schemars::JsonSchema;
+use serde::{Deserialize, Deserializer, Serialize, de::Error};
+use std::collections::BTreeMap;
+
+/// Links, buffers and queues.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Network {
+    /// How transfers share the air.
+    pub medium: MediumKind,
+    /// Data rate of contacts that have none of their own.
+    pub bandwidth: Rate,
+    /// Propagation delay of contacts that have none of their own.
+    pub latency: Time,
+    /// Storage at each node: a size, or a share of all the bytes that the traffic generates.
+    pub buffer: BufferSize,
+    /// Storage at particular nodes or groups, by name.
+    pub buffers: BTreeMap<String, BufferSize>,
+    /// Which copy gives way when a buffer is full.
+    pub drop: DropPolicy,
+    /// Which message goes first. Default: fifo on the links medium, random on the others.
+    pub order: Option<SendOrder>,
+    /// Send a peer the messages addressed to it before any others.
+    pub destination_first: bool,
+    /// Hand a message to a relay only when it has room for it.
+    pub flow_control: bool,
+    /// Let a router send again, within a contact, a copy that the peer has dropped.
+    pub resend: bool,
+    /// Spread receipts for delivered messages, which purge their copies.
+    pub receipts: bool,
+    /// Whether control traffic takes time on the medium. Its bytes are counted either way.
+    pub control: ControlCost,
+}
+
+impl Default for Network {
+    fn default() -> Self {
+        Self {
+            medium: MediumKind::Links,
+            bandwidth: Rate::UNLIMITED,
+            latency: Time::ZERO,
+            buffer: BufferSize::Fixed(Bytes::UNLIMITED),
+            buffers: BTreeMap::new(),
+            drop: DropPolicy::LongestHeld,
+            order: None,
+            destination_first: true,
+            flow_control: false,
+            resend: false,
+            receipts: false,
+            control: ControlCost::Free,
+        }
+    }
+}
+
+impl Network {
+    /// Refuses settings under which nothing could be sent, or a run could not end.
+    pub fn check(&self) -> Result<(), Invalid> {
+        Invalid::unless(self.bandwidth.0 > 0.0, "bandwidth", "must be above 0")?;
+        Invalid::unless(self.latency < Time::NEVER, "latency", "must be finite")?;
+        Ok(())
+    }
+
+    pub(crate) fn send_order(&self) -> SendOrder {
+        self.order.unwrap_or(if self.medium == MediumKind::Links {
+            SendOrder::Fifo
+        } else {
+            SendOrder::Random
+        })
+    }
+}
+
+/// How transfers share the air.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum MediumKind {
+    /// Each direction of each contact is an independent pipe.
+    Links,
+    /// A node takes part in one transfer at a time.
+    OneAtATime,
+}
+
+/// Which copy gives way when a buffer is full. A copy that is being sent never does.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum DropPolicy {
+    /// The copy that this node received longest ago.
+    LongestHeld,
+    /// The message created longest ago, which may be the newcomer.
+    Oldest,
+    /// The newcomer.
+    Tail,
+    /// Any held copy, with equal chances.
+    Random,
+}
+
+/// Which of two messages that the router ranks equally goes first.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum SendOrder {
+    /// The copy that this node received first.
+    Fifo,
+    /// The message created first.
+    Oldest,
+    /// The message created last.
+    Newest,
+    /// An order drawn anew for each contact.
+    Random,
+}
+
+/// What control traffic costs besides its bytes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum ControlCost {
+    /// It arrives at once.
+    Free,
+    /// It crosses the medium like data, ahead of data.
+    Airtime,
+}
+
+/// The capacity of a buffer.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, JsonSchema)]
+#[serde(untagged)]
+pub enum BufferSize {
+    /// So many bytes.
+    Fixed(Bytes),
+    /// A share of all the bytes that the traffic generates.
+    OfTraffic(Share),
+}
+
+impl BufferSize {
+    pub(crate) fn bytes(self, generated: u64) -> u64 {
+        match self {
+            Self::Fixed(bytes) => bytes.0,
+            Self::OfTraffic(share) => (share.0 * generated as f64).round() as u64,
+        }
+    }
+}
+
+impl<'de> Deserialize<'de> for BufferSize {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let value = serde_json::Value::deserialize(deserializer)?;
+        let size = match value.as_str() {
+            Some(text) if text.trim_end().ends_with('%') => {
+                units::read(&value).map(Self::OfTraffic)
+            }
+            _ => units::read(&value).map(Self::Fixed),
+        };
+        size.map_err(D::Error::custom)
+    }
+}

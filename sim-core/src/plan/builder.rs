@@ -1,0 +1,229 @@
+//! Collects raw contacts, and merges and sorts them into a plan.
+
+use super::{Channel, Contact, ContactPlan, NodeId};
+use crate::units::Time;
+use crate::{Invalid, limits};
+use std::collections::BTreeMap;
+
+/// Makes a [`ContactPlan`] from contacts in any order.
+///
+/// Contacts of a pair that overlap or touch merge. If they differ in rate or latency, the one
+/// that starts later holds while both are up. Empty contacts and those of a node with itself are
+/// left out.
+#[derive(Debug, Clone)]
+pub struct PlanBuilder {
+    names: Vec<String>,
+    groups: Vec<(String, Vec<NodeId>)>,
+    contacts: Vec<Contact>,
+    /// Even entries are two-way; each is followed by its one-way twin.
+    channels: Vec<Channel>,
+    channel_index: BTreeMap<(Option<u64>, Option<Time>), u32>,
+    span: Option<(Time, Time)>,
+    overflowed: bool,
+}
+
+impl PlanBuilder {
+    /// For `count` nodes named `0`, `1`, and so on.
+    pub fn numbered(count: usize) -> Self {
+        let plain = Channel::default();
+        Self {
+            names: (0..count).map(|node| node.to_string()).collect(),
+            groups: Vec::new(),
+            contacts: Vec::new(),
+            channels: vec![plain, Channel { one_way: true, ..plain }],
+            channel_index: BTreeMap::from([((None, None), 0)]),
+            span: None,
+            overflowed: false,
+        }
+    }
+
+    /// For nodes with these names.
+    pub fn named(names: Vec<String>) -> Self {
+        Self { names, ..Self::numbered(0) }
+    }
+
+    /// Adds a node.
+    pub fn node(&mut self, name: String) -> NodeId {
+        self.names.push(name);
+        NodeId(self.names.len() as u32 - 1)
+    }
+
+    /// Names a set of nodes, for settings to refer to.
+    pub fn group(&mut self, name: String, nodes: Vec<NodeId>) {
+        self.groups.push((name, nodes));
+    }
+
+    /// Fixes when runs start and end. Otherwise they last from the first contact to the last.
+    pub fn span(&mut self, start: Time, end: Time) {
+        self.span = Some((start, end));
+    }
+
+    /// Adds a two-way contact at the network's rate and latency.
+    pub fn contact(&mut self, a: NodeId, b: NodeId, start: Time, end: Time) {
+        self.push(Contact { a: a.min(b), b: a.max(b), start, end, channel: 0 });
+    }
+
+    /// Adds a contact with a direction, rate or latency of its own.
+    pub fn contact_on(&mut self, a: NodeId, b: NodeId, start: Time, end: Time, channel: Channel) {
+        let key = (channel.rate.map(|rate| rate.0.to_bits()), channel.latency);
+        let two_way = *self.channel_index.entry(key).or_insert_with(|| {
+            self.channels.extend([false, true].map(|one_way| Channel { one_way, ..channel }));
+            self.channels.len() as u32 - 2
+        });
+        let (a, b) = if channel.one_way { (a, b) } else { (a.min(b), a.max(b)) };
+        self.push(Contact { a, b, start, end, channel: two_way + u32::from(channel.one_way) });
+    }
+
+    fn push(&mut self, contact: Contact) {
+        if self.contacts.len() == limits::CONTACTS {
+            self.overflowed = true;
+        } else if contact.a != contact.b && contact.start < contact.end {
+            if self.contacts.len() == self.contacts.capacity()
+                && self.contacts.len() > limits::CONTACTS / 2
+            {
+                self.contacts.reserve_exact(limits::CONTACTS - self.contacts.len());
+            }
+            self.contacts.push(contact);
+        }
+    }
+
+    /// Whether the limit on contacts is passed, so that [`build`](Self::build) will fail.
+    pub fn is_full(&self) -> bool {
+        self.overflowed
+    }
+
+    /// Renumbers the nodes in the order of `key`, so that a plan does not depend on the order in
+    /// which its source happened to mention them.
+    pub fn sort_nodes<K: Ord>(&mut self, key: impl Fn(&str) -> K) {
+        let mut order: Vec<usize> = (0..self.names.len()).collect();
+        order.sort_by_cached_key(|&node| key(&self.names[node]));
+        let mut renumbered = vec![NodeId(0); order.len()];
+        for (new, &old) in order.iter().enumerate() {
+            renumbered[old] = NodeId(new as u32);
+        }
+        self.names = order.iter().map(|&old| std::mem::take(&mut self.names[old])).collect();
+        for node in self.groups.iter_mut().flat_map(|(_, nodes)| nodes) {
+            *node = renumbered[node.index()];
+        }
+        for contact in &mut self.contacts {
+            (contact.a, contact.b) = (renumbered[contact.a.index()], renumbered[contact.b.index()]);
+            if !is_one_way(contact) {
+                (contact.a, contact.b) = contact.pair();
+            }
+        }
+    }
+
+    /// The finished plan.
+    pub fn build(self) -> Result<ContactPlan, Invalid> {
+        let Self { names, groups, mut contacts, channels, span, overflowed, .. } = self;
+        if overflowed {
+            return Err(Invalid::new(
+                "",
+                format!("more than {} contacts, which is the limit", limits::CONTACTS),
+            ));
+        }
+        limits::check("", "nodes", names.len() as f64, limits::NODES)?;
+        let known = contacts.iter().all(|contact| contact.pair().1.index() < names.len());
+        Invalid::unless(known, "", "a contact names a node that the plan does not have")?;
+        split_mixed_pairs(&mut contacts);
+        merge(&mut contacts);
+        let (start, end) = span.unwrap_or_else(|| {
+            let start = contacts.iter().map(|contact| contact.start).min();
+            let end = contacts.iter().map(|contact| contact.end).max();
+            (start.unwrap_or_default(), end.unwrap_or_default())
+        });
+        cut(&mut contacts, start, end);
+        contacts.shrink_to_fit();
+        Ok(ContactPlan {
+            names,
+            groups,
+            contacts,
+            channels,
+            start,
+            end,
+            schedule: Default::default(),
+        })
+    }
+}
+
+fn is_one_way(contact: &Contact) -> bool {
+    contact.channel % 2 == 1
+}
+
+/// Orders by two numbers in one comparison.
+fn packed(high: u64, low: u64) -> u128 {
+    u128::from(high) << 64 | u128::from(low)
+}
+
+fn pair_key(contact: &Contact) -> u64 {
+    u64::from(contact.a.0) << 32 | u64::from(contact.b.0)
+}
+
+fn start_key(contact: &Contact) -> u64 {
+    contact.start.0.cast_unsigned() ^ 1 << 63
+}
+
+/// Cuts contacts to `[start, end)` and puts them in a plan's order.
+pub(super) fn cut(contacts: &mut Vec<Contact>, start: Time, end: Time) {
+    contacts.retain_mut(|contact| {
+        (contact.start, contact.end) = (contact.start.max(start), contact.end.min(end));
+        contact.start < contact.end
+    });
+    contacts.sort_unstable_by_key(|contact| packed(start_key(contact), pair_key(contact)));
+}
+
+/// Where a pair has one-way contacts, turns each of its two-way contacts into two one-way ones.
+fn split_mixed_pairs(contacts: &mut Vec<Contact>) {
+    let mut directed: Vec<_> =
+        contacts.iter().filter(|c| is_one_way(c)).map(Contact::pair).collect();
+    if directed.is_empty() {
+        return;
+    }
+    directed.sort_unstable();
+    for index in 0..contacts.len() {
+        let contact = &mut contacts[index];
+        if !is_one_way(contact) && directed.binary_search(&contact.pair()).is_ok() {
+            contact.channel += 1;
+            let back = Contact { a: contact.b, b: contact.a, ..*contact };
+            contacts.push(back);
+        }
+    }
+}
+
+fn merge(contacts: &mut Vec<Contact>) {
+    contacts.sort_unstable_by_key(|contact| packed(pair_key(contact), start_key(contact)));
+    let clash = |a: &Contact, b: &Contact| pair_key(a) == pair_key(b) && a.channel != b.channel;
+    if contacts.windows(2).any(|pair| clash(&pair[0], &pair[1])) {
+        let pairs = contacts.chunk_by_mut(|a, b| pair_key(a) == pair_key(b));
+        *contacts = pairs.flat_map(latest_on_top).collect();
+    }
+    contacts.dedup_by(|next, kept| {
+        let joins = pair_key(next) == pair_key(kept)
+            && next.channel == kept.channel
+            && next.start <= kept.end;
+        if joins {
+            kept.end = kept.end.max(next.end);
+        }
+        joins
+    });
+}
+
+/// Cuts one pair's contacts into pieces that do not overlap, each from the latest to have started.
+fn latest_on_top(contacts: &mut [Contact]) -> Vec<Contact> {
+    contacts.sort_by_key(|contact| (contact.start, contact.end, contact.channel));
+    let (mut pieces, mut open) = (Vec::new(), Vec::new());
+    for (index, contact) in contacts.iter().enumerate() {
+        open.push(*contact);
+        let until = contacts.get(index + 1).map_or(Time::NEVER, |next| next.start);
+        let mut now = contact.start;
+        while let Some(&top) = open.last().filter(|_| now < until) {
+            if top.end > now {
+                pieces.push(Contact { start: now, end: top.end.min(until), ..top });
+                now = top.end.min(until);
+            } else {
+                open.pop();
+            }
+        }
+    }
+    pieces
+}

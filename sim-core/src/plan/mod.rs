@@ -1,0 +1,148 @@
+//! The contact plan: who can reach whom, and when. Every scenario becomes one.
+
+mod builder;
+mod journey;
+mod stats;
+
+pub use builder::PlanBuilder;
+pub use journey::{Goal, Hop, Query, Schedule};
+pub use stats::PlanStats;
+
+use crate::units::{Rate, Time};
+use crate::{Invalid, unknown_name};
+use std::sync::OnceLock;
+
+/// A node, numbered densely from 0.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct NodeId(pub u32);
+
+impl NodeId {
+    /// Its place in a table with an entry per node.
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    /// The first `count` nodes.
+    pub fn all(count: usize) -> impl Iterator<Item = Self> + Clone {
+        (0..count as u32).map(Self)
+    }
+}
+
+/// What a contact offers, where that differs from the network's defaults.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Channel {
+    /// Carries data from `a` to `b` only.
+    pub one_way: bool,
+    /// Its own data rate.
+    pub rate: Option<Rate>,
+    /// Its own propagation delay.
+    pub latency: Option<Time>,
+}
+
+/// Two nodes in reach of each other during `[start, end)`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Contact {
+    /// The lower-numbered node, or the sender of a one-way contact.
+    pub a: NodeId,
+    /// The other node.
+    pub b: NodeId,
+    /// When it comes up.
+    pub start: Time,
+    /// When it goes down.
+    pub end: Time,
+    channel: u32,
+}
+
+impl Contact {
+    /// The two nodes, the lower-numbered first.
+    pub fn pair(&self) -> (NodeId, NodeId) {
+        (self.a.min(self.b), self.a.max(self.b))
+    }
+}
+
+/// An immutable list of contacts, sorted by start, in which no two of one direction overlap.
+#[derive(Debug)]
+pub struct ContactPlan {
+    names: Vec<String>,
+    groups: Vec<(String, Vec<NodeId>)>,
+    contacts: Vec<Contact>,
+    channels: Vec<Channel>,
+    start: Time,
+    end: Time,
+    schedule: OnceLock<Schedule>,
+}
+
+impl ContactPlan {
+    /// How many nodes there are.
+    pub fn nodes(&self) -> usize {
+        self.names.len()
+    }
+
+    /// The nodes' names, by number.
+    pub fn names(&self) -> &[String] {
+        &self.names
+    }
+
+    /// All contacts, by start.
+    pub fn contacts(&self) -> &[Contact] {
+        &self.contacts
+    }
+
+    /// The direction, rate and latency of one of this plan's contacts.
+    #[inline]
+    pub fn channel(&self, contact: &Contact) -> Channel {
+        self.channels[contact.channel as usize]
+    }
+
+    /// When a run starts.
+    pub fn start(&self) -> Time {
+        self.start
+    }
+
+    /// When a run ends.
+    pub fn end(&self) -> Time {
+        self.end
+    }
+
+    /// The same contacts indexed by node, built on first use.
+    pub fn schedule(&self) -> &Schedule {
+        self.schedule.get_or_init(|| Schedule::new(self))
+    }
+
+    /// The nodes meant by `names`, each the name of a group or of a node, in order of number.
+    pub fn select<S: AsRef<str>>(&self, names: &[S]) -> Result<Vec<NodeId>, Invalid> {
+        let mut nodes = Vec::new();
+        for name in names.iter().map(AsRef::as_ref) {
+            if let Some((_, members)) = self.groups.iter().find(|(group, _)| group == name) {
+                nodes.extend(members);
+            } else if let Some(index) = self.names.iter().position(|node| node == name) {
+                nodes.push(NodeId(index as u32));
+            } else {
+                let known = self.groups.iter().map(|(group, _)| group).chain(&self.names);
+                return Err(Invalid::new("", unknown_name("node or group", name, known)));
+            }
+        }
+        nodes.sort_unstable();
+        nodes.dedup();
+        Ok(nodes)
+    }
+
+    /// This plan from `start` to `end`, where given, with contacts cut to fit.
+    pub fn between(mut self, start: Option<Time>, end: Option<Time>) -> Result<Self, Invalid> {
+        let key = if end.is_some() { "end" } else { "start" };
+        let (start, end) = (start.unwrap_or(self.start), end.unwrap_or(self.end));
+        if start >= end || end == Time::NEVER {
+            let cause = format!(
+                "a run cannot last from {} s to {} s; the scenario's clock runs from {} s to {} s",
+                start.as_secs(),
+                end.as_secs(),
+                self.start.as_secs(),
+                self.end.as_secs()
+            );
+            return Err(Invalid::new(key, cause));
+        }
+        builder::cut(&mut self.contacts, start, end);
+        Ok(Self { start, end, schedule: OnceLock::new(), ..self })
+    }
+}

@@ -1,0 +1,166 @@
+//! Source routing over contacts known in advance, for the oracle and ED.
+
+use crate::plan::{ContactPlan, Goal, Hop, NodeId, Query};
+use crate::router::{Action, Node, Offer, Router, Setup, Summaries};
+use crate::traffic::{Message, MessageId};
+use crate::units::{Rate, Time};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use std::rc::Rc;
+use std::sync::Arc;
+
+/// What a message does when a contact of its journey ends without it.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum Missed {
+    /// It keeps to the same nodes, and waits for their next contact.
+    #[default]
+    Wait,
+    /// It gets a new journey from where it is.
+    Replan,
+    /// It is discarded.
+    Discard,
+}
+
+/// The hops that a copy has yet to make: none if it has no journey.
+#[derive(Debug, Clone, Default)]
+pub struct Itinerary {
+    hops: Option<Rc<[Hop]>>,
+    next: usize,
+}
+
+impl Itinerary {
+    pub(super) fn new(hops: Option<Rc<[Hop]>>) -> Self {
+        Self { hops, next: 0 }
+    }
+
+    pub(super) fn next_hop(&self) -> Option<&Hop> {
+        self.hops.as_ref()?.get(self.next)
+    }
+
+    /// Hands the copy over if the peer is next and the planned contact has begun.
+    pub(super) fn follow(offer: &Offer<'_, Self>, plan: &ContactPlan) -> Action<Self> {
+        match offer.header.next_hop() {
+            None => Action::Wait,
+            Some(hop)
+                if hop.to == offer.peer
+                    && plan.contacts()[hop.contact as usize].start <= offer.now =>
+            {
+                Action::Move(Self { hops: offer.header.hops.clone(), next: offer.header.next + 1 })
+            }
+            Some(_) => Action::Skip,
+        }
+    }
+
+    /// Whether the contact planned for the next hop is over.
+    pub(super) fn is_missed(&self, plan: &ContactPlan, now: Time) -> bool {
+        self.next_hop().is_some_and(|hop| plan.contacts()[hop.contact as usize].end <= now)
+    }
+}
+
+/// The future, and what a router needs to search it.
+#[derive(Debug, Clone)]
+pub(super) struct Timetable {
+    pub(super) plan: Arc<ContactPlan>,
+    rate: Rate,
+    latency: Time,
+}
+
+impl Timetable {
+    pub(super) fn new(setup: &Setup<'_>) -> Self {
+        Self {
+            plan: setup.future(),
+            rate: setup.network().bandwidth,
+            latency: setup.network().latency,
+        }
+    }
+
+    pub(super) fn query(&self, from: NodeId, ready: Time, message: &Message, goal: Goal) -> Query {
+        let (to, expires, size) = (message.destination, message.expires, message.size);
+        Query { from, to, ready, expires, size, rate: Some(self.rate), latency: self.latency, goal }
+    }
+}
+
+/// A router that plans a message's whole journey at its source, as if it were the only message.
+#[derive(Debug)]
+pub struct Scheduled {
+    timetable: Timetable,
+    goal: Goal,
+    missed: Missed,
+    /// Messages come in batches, which share a journey.
+    last: Option<(Query, Option<Rc<[Hop]>>)>,
+    /// The contacts for which copies wait here.
+    expected: Vec<u32>,
+}
+
+impl Scheduled {
+    pub(super) fn new(setup: &Setup<'_>, goal: Goal, missed: Missed) -> Self {
+        Self { timetable: Timetable::new(setup), goal, missed, last: None, expected: Vec::new() }
+    }
+
+    fn plan(&mut self, node: &mut Node<'_, Self>, id: MessageId) {
+        let query = self.timetable.query(node.id(), node.now(), node.message(id), self.goal);
+        let known = self.last.take().filter(|(last, _)| *last == query);
+        let (_, hops) = self.last.insert(
+            known.unwrap_or_else(|| (query, self.timetable.plan.journey(&query).map(Rc::from))),
+        );
+        if let Some(header) = node.header_mut(id) {
+            *header = Itinerary::new(hops.clone());
+        }
+        node.reconsider_message(id);
+        self.watch(node, id);
+    }
+
+    /// Deals with a copy that has missed its contact, or notes that it still might.
+    fn watch(&mut self, node: &mut Node<'_, Self>, id: MessageId) {
+        let now = node.now();
+        let Some(itinerary) = node.header_mut(id).filter(|_| self.missed != Missed::Wait) else {
+            return;
+        };
+        match itinerary.next_hop() {
+            Some(hop) if !itinerary.is_missed(&self.timetable.plan, now) => {
+                if !self.expected.contains(&hop.contact) {
+                    self.expected.push(hop.contact);
+                }
+            }
+            Some(_) if self.missed == Missed::Replan => self.plan(node, id),
+            Some(_) => _ = node.discard(id),
+            None => {}
+        }
+    }
+}
+
+impl Router for Scheduled {
+    type Header = Itinerary;
+    type Packet = ();
+    const SUMMARIES: Summaries = Summaries::Never;
+
+    fn created(&mut self, node: &mut Node<'_, Self>, id: MessageId) {
+        self.plan(node, id);
+    }
+
+    fn received(&mut self, node: &mut Node<'_, Self>, _: NodeId, id: MessageId) {
+        // A copy from a router of another protocol comes without a journey.
+        match node.header_mut(id) {
+            Some(Itinerary { hops: None, .. }) => self.plan(node, id),
+            _ => self.watch(node, id),
+        }
+    }
+
+    fn link_down(&mut self, node: &mut Node<'_, Self>, _: NodeId) {
+        let (plan, now, before) = (&self.timetable.plan, node.now(), self.expected.len());
+        self.expected.retain(|&contact| plan.contacts()[contact as usize].end > now);
+        if self.expected.len() < before {
+            let late: Vec<_> = node
+                .held()
+                .filter(|held| held.header.is_missed(plan, now))
+                .map(|held| held.id)
+                .collect();
+            late.into_iter().for_each(|id| self.watch(node, id));
+        }
+    }
+
+    fn decide(&mut self, offer: &Offer<'_, Itinerary>) -> Action<Itinerary> {
+        Itinerary::follow(offer, &self.timetable.plan)
+    }
+}

@@ -1,0 +1,25 @@
+//! The bound that no protocol beats.
+
+use super::itinerary::{Missed, Scheduled};
+use crate::Invalid;
+use crate::plan::Goal;
+use crate::router::{Protocol, Setup};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+/// One copy takes the best journey through the contacts to come, and plans anew if it misses one.
+#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Oracle {
+    /// What makes a journey the best.
+    goal: Goal,
+}
+
+impl Protocol for Oracle {
+    const KIND: &'static str = "oracle";
+    type Router = Scheduled;
+
+    fn routers(&self, setup: &Setup<'_>) -> Result<Vec<Scheduled>, Invalid> {
+        setup.each_node(|_| Scheduled::new(setup, self.goal, Missed::Replan))
+    }
+}

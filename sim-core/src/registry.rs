@@ -1,0 +1,101 @@
+//! Protocols by name.
+
+use crate::engine::{Population, Routers};
+use crate::router::{Protocol, Setup};
+use crate::{Invalid, from_table, unknown_name};
+use schemars::{Schema, SchemaGenerator};
+use serde_json::Value;
+
+mod sealed {
+    /// The routers of a protocol, which only this crate can open.
+    pub struct Built(pub(crate) Box<dyn super::Population>);
+}
+use sealed::Built;
+
+/// A [`Protocol`] whose type is known only at run time. Every protocol is one.
+pub trait AnyProtocol: Send + Sync {
+    /// Its [`Protocol::KIND`].
+    fn kind(&self) -> &'static str;
+
+    /// Its parameters, defaults included.
+    fn parameters(&self) -> Value;
+
+    #[doc(hidden)]
+    fn build(&self, setup: &Setup<'_>) -> Result<Built, Invalid>;
+}
+
+impl<P: Protocol> AnyProtocol for P {
+    fn kind(&self) -> &'static str {
+        P::KIND
+    }
+
+    fn parameters(&self) -> Value {
+        serde_json::to_value(self).unwrap_or_default()
+    }
+
+    fn build(&self, setup: &Setup<'_>) -> Result<Built, Invalid> {
+        self.check()?;
+        let routers = self.routers(setup)?;
+        Invalid::unless(
+            routers.len() == setup.nodes(),
+            "",
+            "the protocol must make one router for each node",
+        )?;
+        Ok(Built(Box::new(Routers::new(routers))))
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Entry {
+    kind: &'static str,
+    configure: fn(&Value) -> Result<Box<dyn AnyProtocol>, Invalid>,
+    schema: fn(&mut SchemaGenerator) -> Schema,
+}
+
+/// The protocols that experiments can name. The default has all that are built in.
+#[derive(Clone)]
+pub struct Registry {
+    entries: Vec<Entry>,
+}
+
+impl Default for Registry {
+    fn default() -> Self {
+        crate::protocols::register(Self { entries: Vec::new() })
+    }
+}
+
+impl Registry {
+    /// Adds `P`, in place of any protocol of the same kind.
+    #[must_use]
+    pub fn with<P: Protocol>(mut self) -> Self {
+        self.entries.retain(|entry| entry.kind != P::KIND);
+        self.entries.push(Entry {
+            kind: P::KIND,
+            configure: |table| {
+                let protocol: P = from_table(table)?;
+                protocol.check()?;
+                Ok(Box::new(protocol))
+            },
+            schema: P::json_schema,
+        });
+        self
+    }
+
+    /// The kinds, in the order in which they were added.
+    pub fn kinds(&self) -> impl Iterator<Item = &'static str> {
+        self.entries.iter().map(|entry| entry.kind)
+    }
+
+    /// Each kind with the JSON Schema of its parameters.
+    pub fn schemas(&self, generator: &mut SchemaGenerator) -> Vec<(&'static str, Schema)> {
+        self.entries.iter().map(|entry| (entry.kind, (entry.schema)(generator))).collect()
+    }
+
+    /// The protocol of this `kind` with the parameters in `table`.
+    pub fn configure(&self, kind: &str, table: &Value) -> Result<Box<dyn AnyProtocol>, Invalid> {
+        match self.entries.iter().find(|entry| entry.kind == kind) {
+            Some(entry) => (entry.configure)(table),
+            None => Err(Invalid::new("kind", unknown_name("protocol", kind, self.kinds()))),
+        }
+    }
+}

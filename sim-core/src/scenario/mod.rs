@@ -1,0 +1,33 @@
+//! Models that generate contact plans.
+
+pub mod movement;
+mod poisson;
+
+pub use poisson::Poisson;
+
+use crate::plan::ContactPlan;
+use crate::units::Time;
+use crate::{Invalid, limits};
+
+/// A source of contact plans.
+pub trait Scenario: Send + Sync {
+    /// Refuses impossible settings, without the work of making a plan.
+    fn check(&self) -> Result<(), Invalid>;
+
+    /// The plan for one seed.
+    fn plan(&self, seed: u64) -> Result<ContactPlan, Invalid>;
+
+    /// Whether the plan depends on the seed. If not, all seeds share one.
+    fn is_random(&self) -> bool {
+        true
+    }
+}
+
+fn check_nodes(nodes: usize) -> Result<(), Invalid> {
+    Invalid::unless(nodes > 0, "nodes", "must be at least 1")?;
+    limits::check("nodes", "nodes", nodes as f64, limits::NODES)
+}
+
+fn check_time(key: &str, time: Time) -> Result<(), Invalid> {
+    Invalid::unless(time.is_positive_and_finite(), key, "must be above 0 and under 292 years")
+}

@@ -1,0 +1,167 @@
+//! Nodes that move on straight legs, and meet when they come within range.
+
+mod area;
+mod crossings;
+mod track;
+mod waypoint;
+
+pub use area::Area;
+pub use track::{Point, Track};
+pub use waypoint::RandomWaypoint;
+
+use super::{Scenario, check_nodes, check_time};
+use crate::plan::{ContactPlan, PlanBuilder};
+use crate::units::{Length, Time};
+use crate::{Invalid, Random, limits};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+/// A way for a node to move.
+pub trait Movement: Send + Sync {
+    /// Refuses impossible settings.
+    fn check(&self) -> Result<(), Invalid>;
+
+    /// How many nodes there are, if the movement itself says, as a recording does.
+    fn nodes(&self) -> Option<usize> {
+        None
+    }
+
+    /// How long it lasts, if it says.
+    fn duration(&self) -> Option<Time> {
+        None
+    }
+
+    /// The path of its `index`th node from time 0 to `duration`, or until the track
+    /// [is full](Track::is_full).
+    fn track(&self, index: usize, duration: Time, random: &mut Random) -> Track;
+}
+
+/// How many nodes move in some way, and how far they reach.
+#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Radios {
+    /// How many nodes. A recording has its own number.
+    #[serde(default)]
+    nodes: Option<usize>,
+    /// Two nodes are in contact while each is within the other's range.
+    range: Length,
+}
+
+/// Nodes that move alike.
+pub struct Group {
+    /// Its nodes are called this and a number. Empty for numbers alone.
+    pub name: String,
+    /// Their number and range.
+    pub radios: Radios,
+    /// How they move.
+    pub movement: Box<dyn Movement>,
+}
+
+impl Group {
+    fn nodes(&self) -> Result<usize, Invalid> {
+        match (self.radios.nodes, self.movement.nodes()) {
+            (Some(wanted), Some(recorded)) if wanted > recorded => {
+                Err(Invalid::new("nodes", format!("the movement has only {recorded} nodes")))
+            }
+            (Some(nodes), _) | (None, Some(nodes)) => Ok(nodes),
+            (None, None) => Err(Invalid::new("", "missing key `nodes`")),
+        }
+    }
+
+    /// Refuses impossible settings.
+    pub fn check(&self) -> Result<(), Invalid> {
+        check_nodes(self.nodes()?)?;
+        check_range("range", self.radios.range)?;
+        self.movement.check()
+    }
+}
+
+fn check_range(key: &str, range: Length) -> Result<(), Invalid> {
+    Invalid::unless(range.0 > 0.0 && range.0.is_finite(), key, "must be above 0 and finite")
+}
+
+/// Groups of moving nodes in one plane.
+pub struct Moving {
+    /// The groups.
+    pub groups: Vec<Group>,
+    /// How long the scenario lasts. Default: as long as its longest recording.
+    pub duration: Option<Time>,
+}
+
+impl Moving {
+    fn duration(&self) -> Result<Time, Invalid> {
+        let recorded = || self.groups.iter().filter_map(|group| group.movement.duration()).max();
+        self.duration.or_else(recorded).ok_or_else(|| Invalid::new("", "missing key `duration`"))
+    }
+
+    /// Every node's path, group after group.
+    pub fn tracks(&self, seed: u64) -> Result<Vec<Track>, Invalid> {
+        self.check()?;
+        let (duration, mut tracks, mut legs) = (self.duration()?, Vec::new(), 0);
+        for group in &self.groups {
+            // A stream for each node, so that more nodes or a longer run leave the rest as it was.
+            let mut seeds = Random::stream(seed, &format!("scenario{}", group.name));
+            for index in 0..group.nodes()? {
+                let track = group.movement.track(
+                    index,
+                    duration,
+                    &mut Random::stream(seeds.bits(), "node"),
+                );
+                legs += track.legs().len();
+                if legs >= limits::LEGS || track.is_full() {
+                    let cause = format!(
+                        "the nodes make more than {} legs, which is the limit",
+                        limits::LEGS
+                    );
+                    return Err(Invalid::new("duration", cause));
+                }
+                tracks.push(track);
+            }
+        }
+        Ok(tracks)
+    }
+}
+
+impl Scenario for Moving {
+    fn check(&self) -> Result<(), Invalid> {
+        self.groups.iter().try_for_each(Group::check)?;
+        check_nodes(self.groups.iter().map(Group::nodes).sum::<Result<usize, _>>()?)?;
+        check_time("duration", self.duration()?)
+    }
+
+    fn plan(&self, seed: u64) -> Result<ContactPlan, Invalid> {
+        let (tracks, duration) = (self.tracks(seed)?, self.duration()?);
+        let mut plan = PlanBuilder::numbered(0);
+        let mut ranges = Vec::new();
+        for group in &self.groups {
+            let first = ranges.len();
+            ranges.resize(first + group.nodes()?, group.radios.range.0);
+            let nodes = (first..ranges.len())
+                .map(|number| plan.node(format!("{}{number}", group.name)))
+                .collect();
+            if !group.name.is_empty() {
+                plan.group(group.name.clone(), nodes);
+            }
+        }
+        plan.span(Time::ZERO, duration);
+        add_contacts(&mut plan, &tracks, &ranges, duration);
+        plan.build()
+    }
+
+    fn is_random(&self) -> bool {
+        self.groups.iter().any(|group| group.movement.nodes().is_none())
+    }
+}
+
+/// Adds to `plan` every contact that starts before `duration` between nodes with these ranges.
+pub(super) fn add_contacts(
+    plan: &mut PlanBuilder,
+    tracks: &[Track],
+    ranges: &[f64],
+    duration: Time,
+) {
+    crossings::find(tracks, ranges, duration.as_secs(), |a, b, start, end| {
+        plan.contact(a, b, Time::from_secs(start), Time::from_secs(end));
+        !plan.is_full()
+    });
+}

@@ -1,0 +1,118 @@
+//! The path of one node.
+
+use crate::limits;
+
+/// A place, in metres.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Point {
+    /// East.
+    pub x: f64,
+    /// North.
+    pub y: f64,
+}
+
+impl Point {
+    /// The straight distance to `other`.
+    pub fn distance(self, other: Self) -> f64 {
+        let (dx, dy) = (other.x - self.x, other.y - self.y);
+        (dx * dx + dy * dy).sqrt()
+    }
+
+    /// The point `share` of the way to `other`.
+    #[must_use]
+    pub fn towards(self, other: Self, share: f64) -> Self {
+        Self { x: self.x + (other.x - self.x) * share, y: self.y + (other.y - self.y) * share }
+    }
+}
+
+/// Movement at constant velocity during `[start, end)`, in seconds.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Leg {
+    pub(crate) start: f64,
+    pub(crate) end: f64,
+    pub(crate) from: Point,
+    pub(crate) velocity: Point,
+}
+
+impl Leg {
+    #[inline]
+    pub(crate) fn at(&self, time: f64) -> Point {
+        let elapsed = time - self.start;
+        Point {
+            x: self.from.x + self.velocity.x * elapsed,
+            y: self.from.y + self.velocity.y * elapsed,
+        }
+    }
+}
+
+/// Where a node is, as straight legs in order of time, in seconds. Between legs it is absent.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Track {
+    legs: Vec<Leg>,
+    now: f64,
+    here: Point,
+    /// Calls that moved it, whether or not they took time.
+    steps: usize,
+}
+
+impl Track {
+    /// A node that appears at `place` at `time`.
+    pub fn new(time: f64, place: Point) -> Self {
+        Self { legs: Vec::new(), now: time, here: place, steps: 0 }
+    }
+
+    /// When the path so far ends.
+    pub fn now(&self) -> f64 {
+        self.now
+    }
+
+    /// Where it ends.
+    pub fn here(&self) -> Point {
+        self.here
+    }
+
+    /// Whether it has reached the limit on legs, at which a movement must stop.
+    pub fn is_full(&self) -> bool {
+        self.steps >= limits::LEGS
+    }
+
+    /// Goes straight to `place`, arriving at `time`; in no time if that is not later than now.
+    pub fn go(&mut self, place: Point, time: f64) {
+        if time > self.now {
+            let duration = time - self.now;
+            let velocity = Point {
+                x: (place.x - self.here.x) / duration,
+                y: (place.y - self.here.y) / duration,
+            };
+            self.legs.push(Leg { start: self.now, end: time, from: self.here, velocity });
+            self.now = time;
+        }
+        self.here = place;
+        self.steps += 1;
+    }
+
+    /// Goes straight to `place` at `speed`.
+    pub fn travel(&mut self, place: Point, speed: f64) {
+        self.go(place, self.now + self.here.distance(place) / speed);
+    }
+
+    /// Stays until `time`.
+    pub fn stay_until(&mut self, time: f64) {
+        self.go(self.here, time);
+    }
+
+    /// Vanishes, and appears at `place` at `time`, or now if that is later.
+    pub fn reappear(&mut self, place: Point, time: f64) {
+        (self.here, self.now) = (place, self.now.max(time));
+    }
+
+    /// Where the node is at `time`, if it is present.
+    pub fn position(&self, time: f64) -> Option<Point> {
+        let leg = self.legs.get(self.legs.partition_point(|leg| leg.end <= time))?;
+        (leg.start <= time).then(|| leg.at(time))
+    }
+
+    pub(crate) fn legs(&self) -> &[Leg] {
+        &self.legs
+    }
+}

@@ -1,0 +1,212 @@
+//! Puts a plan, messages, a network and a protocol together, and runs them.
+
+use crate::engine::{Cast, Engine, Ledger};
+use crate::measure::{self, Sampler};
+use crate::medium::{IndependentLinks, Medium, OneAtATime};
+use crate::network::{MediumKind, Network};
+use crate::plan::{ContactPlan, NodeId};
+use crate::record::{RunRecord, Sample};
+use crate::router::Setup;
+use crate::traffic::Message;
+use crate::{AnyProtocol, Invalid, Measure, limits};
+use std::sync::Arc;
+
+/// All of a run but its protocol. Errors name keys as an experiment file does.
+#[derive(Debug, Clone)]
+#[must_use]
+pub struct Simulation {
+    plan: Arc<ContactPlan>,
+    messages: Arc<[Message]>,
+    network: Network,
+    measure: Measure,
+    seed: u64,
+}
+
+impl Simulation {
+    /// A run of `messages`, in order of creation, over `plan`: unlimited resources, seed 1.
+    pub fn new(plan: impl Into<Arc<ContactPlan>>, messages: impl Into<Arc<[Message]>>) -> Self {
+        let (plan, messages) = (plan.into(), messages.into());
+        Self { plan, messages, network: Network::default(), measure: Measure::default(), seed: 1 }
+    }
+
+    /// Sets the links, buffers and queues.
+    pub fn network(self, network: Network) -> Self {
+        Self { network, ..self }
+    }
+
+    /// Sets what is measured.
+    pub fn measure(self, measure: Measure) -> Self {
+        Self { measure, ..self }
+    }
+
+    /// Sets the seed of the medium's and the routers' random streams.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Runs with `protocol` on every node.
+    pub fn run(&self, protocol: &dyn AnyProtocol) -> Result<RunRecord, Invalid> {
+        self.run_mixed(protocol, &[])
+    }
+
+    /// Runs with `protocol` on every node but those that `exceptions` give another.
+    ///
+    /// Routers of different kinds exchange messages, but not headers or control packets.
+    pub fn run_mixed(
+        &self,
+        protocol: &dyn AnyProtocol,
+        exceptions: &[(Vec<NodeId>, &dyn AnyProtocol)],
+    ) -> Result<RunRecord, Invalid> {
+        let (mut engine, sampler) = self.prepare(protocol, exceptions)?;
+        let (plan, nodes) = (&*self.plan, self.plan.nodes());
+        let samples = match self.network.medium {
+            MediumKind::Links => play(&mut engine, plan, IndependentLinks::default(), sampler),
+            MediumKind::OneAtATime => play(&mut engine, plan, OneAtATime::new(nodes), sampler),
+        };
+        let held = engine.copies_held();
+        let Ledger { counts, outcomes, measured, in_flight, fingerprint, events, .. } =
+            engine.world.ledger;
+        let ideal = || measure::ideal(plan, &self.messages[measured.clone()], self.network.latency);
+        Ok(RunRecord {
+            ideal: self.measure.ideal.then(ideal),
+            topology: self.measure.topology.then(|| plan.stats()),
+            messages: Arc::clone(&self.messages),
+            end: plan.end(),
+            copies_left: held + in_flight,
+            events: events.unwrap_or_default(),
+            counts,
+            outcomes,
+            measured,
+            fingerprint,
+            samples,
+        })
+    }
+
+    /// Gives the error that [`run_mixed`](Self::run_mixed) would, without running.
+    pub fn check(
+        &self,
+        protocol: &dyn AnyProtocol,
+        exceptions: &[(Vec<NodeId>, &dyn AnyProtocol)],
+    ) -> Result<(), Invalid> {
+        self.prepare(protocol, exceptions).map(drop)
+    }
+
+    fn prepare(
+        &self,
+        protocol: &dyn AnyProtocol,
+        exceptions: &[(Vec<NodeId>, &dyn AnyProtocol)],
+    ) -> Result<(Engine, Option<Sampler<'_>>), Invalid> {
+        self.network.check().map_err(|error| error.within("network"))?;
+        self.check_messages().map_err(|error| error.within("traffic"))?;
+        let in_measure = |error: Invalid| error.within("measure");
+        self.measure.check().map_err(in_measure)?;
+        let window = self.measure.window(&self.plan).map_err(in_measure)?;
+        let sampler = self
+            .measure
+            .samples
+            .as_ref()
+            .map(|sampling| Sampler::new(&self.plan, sampling, self.seed));
+        let sampler = sampler.transpose().map_err(in_measure)?;
+        let cast = self.cast(protocol, exceptions).map_err(|error| error.within("protocol"))?;
+        let ledger = Ledger::new(&self.messages, window, self.measure.events);
+        let messages = Arc::clone(&self.messages);
+        let engine = Engine::new(
+            &self.network,
+            messages,
+            &self.capacities()?,
+            cast,
+            self.seed,
+            ledger,
+            self.plan.start(),
+        );
+        Ok((engine, sampler))
+    }
+
+    fn check_messages(&self) -> Result<(), Invalid> {
+        let (nodes, messages) = (self.plan.nodes(), &self.messages);
+        limits::check("", "messages", messages.len() as f64, limits::MESSAGES)?;
+        limits::check(
+            "",
+            "for nodes times messages",
+            nodes as f64 * messages.len() as f64,
+            limits::NODE_MESSAGES,
+        )?;
+        Invalid::unless(
+            messages.is_sorted_by_key(|message| message.created),
+            "",
+            "messages must be in order of creation",
+        )?;
+        for (index, message) in messages.iter().enumerate() {
+            let fault = if message.source.max(message.destination).index() >= nodes {
+                "names a node that the plan does not have"
+            } else if message.source == message.destination {
+                "has its source as its destination"
+            } else if message.expires <= message.created {
+                "has no lifetime"
+            } else {
+                continue;
+            };
+            return Err(Invalid::new("", format!("message {index} {fault}")));
+        }
+        Ok(())
+    }
+
+    fn cast(
+        &self,
+        protocol: &dyn AnyProtocol,
+        exceptions: &[(Vec<NodeId>, &dyn AnyProtocol)],
+    ) -> Result<Cast, Invalid> {
+        let setup = Setup { plan: &self.plan, network: &self.network };
+        let mut cast = Cast {
+            populations: vec![protocol.build(&setup)?.0],
+            population_of: vec![0; self.plan.nodes()],
+        };
+        for (nodes, protocol) in exceptions {
+            for node in nodes {
+                let entry = cast.population_of.get_mut(node.index());
+                *entry.ok_or_else(|| {
+                    Invalid::new("", "names a node that the plan does not have")
+                })? = cast.populations.len();
+            }
+            cast.populations.push(protocol.build(&setup)?.0);
+        }
+        Ok(cast)
+    }
+
+    fn capacities(&self) -> Result<Vec<u64>, Invalid> {
+        let created = self.messages.iter().filter(|message| message.created < self.plan.end());
+        let generated = created.fold(0_u64, |sum, message| sum.saturating_add(message.size.0));
+        let mut capacities = vec![self.network.buffer.bytes(generated); self.plan.nodes()];
+        let mut exceptions = Vec::new();
+        for (name, size) in &self.network.buffers {
+            let nodes = self
+                .plan
+                .select(&[name])
+                .map_err(|error| error.within(&format!("network.buffers.{name}")))?;
+            exceptions.push((nodes, size.bytes(generated)));
+        }
+        // Larger groups first, so that a node's own entry wins over its group's.
+        exceptions.sort_by_key(|(nodes, _)| std::cmp::Reverse(nodes.len()));
+        for (nodes, size) in exceptions {
+            nodes.iter().for_each(|node| capacities[node.index()] = size);
+        }
+        Ok(capacities)
+    }
+}
+
+fn play(
+    engine: &mut Engine,
+    plan: &ContactPlan,
+    mut medium: impl Medium,
+    sampler: Option<Sampler<'_>>,
+) -> Vec<Sample> {
+    let samples = sampler.map(|mut sampler| {
+        for time in sampler.times() {
+            engine.run(plan, &mut medium, time);
+            sampler.take(engine, time);
+        }
+        sampler.finish()
+    });
+    engine.run(plan, &mut medium, plan.end());
+    samples.unwrap_or_default()
+}

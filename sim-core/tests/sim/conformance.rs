@@ -1,0 +1,56 @@
+//! Every built-in protocol keeps the rules, and the check catches one that does not.
+
+use crate::support::protocol;
+use dtn_sim_core::router::{Action, Offer, Protocol, Router, Setup};
+use dtn_sim_core::{Invalid, Registry, conformance};
+use serde_json::json;
+
+#[test]
+fn every_protocol_on_every_medium() {
+    for kind in Registry::default().kinds() {
+        assert_eq!(conformance::check(&*protocol(kind, json!({})), 1..=1000), Ok(()), "{kind}");
+    }
+}
+
+#[test]
+fn every_variant_on_every_medium() {
+    let variants = [
+        ("oracle", json!({"goal": "fewest-hops"})),
+        ("spray-and-wait", json!({"spray": "source", "copies": 3})),
+    ];
+    for (kind, table) in variants {
+        assert_eq!(
+            conformance::check(&*protocol(kind, table.clone()), 1..=400),
+            Ok(()),
+            "{kind} {table}"
+        );
+    }
+}
+
+#[derive(Clone, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
+struct Faulty {
+    hot_potato: bool,
+}
+
+impl Protocol for Faulty {
+    const KIND: &'static str = "faulty";
+    type Router = Self;
+    fn routers(&self, setup: &Setup<'_>) -> Result<Vec<Self>, Invalid> {
+        setup.each_node(|_| self.clone())
+    }
+}
+
+impl Router for Faulty {
+    type Header = ();
+    type Packet = ();
+    fn decide(&mut self, _: &Offer<'_, ()>) -> Action<()> {
+        if self.hot_potato { Action::Move(()) } else { Action::Skip }
+    }
+}
+
+#[test]
+fn faulty_routers_are_stopped_and_named() {
+    let fault = |hot_potato| conformance::check(&Faulty { hot_potato }, 1..=50).unwrap_err().what;
+    assert!(fault(true).contains("in circles"));
+    assert!(fault(false).contains("nothing was delivered"));
+}

@@ -1,0 +1,84 @@
+//! Movement models, and exact contact times against fine time-stepping.
+
+use crate::support::*;
+use dtn_sim_core::scenario::Scenario;
+use dtn_sim_core::scenario::movement::{Moving, RandomWaypoint, Track};
+use dtn_sim_core::units::Time;
+use serde_json::json;
+
+fn waypoint(speed: [&str; 2], pause: &str) -> RandomWaypoint {
+    parse(json!({"area": ["300 m", "200 m"], "speed": speed, "pause": ["0 s", pause]}))
+}
+
+/// Steps through time, and compares each pair's distance with what the plan says.
+fn assert_agrees_with_stepping(scenario: &Moving, range: f64, seed: u64) {
+    let (tracks, plan) = (scenario.tracks(seed).unwrap(), scenario.plan(seed).unwrap());
+    assert!(plan.contacts().len() > 50);
+    let distance = |a: usize, b: usize, time: f64| {
+        tracks[a].position(time).unwrap().distance(tracks[b].position(time).unwrap())
+    };
+    for contact in plan.contacts() {
+        for edge in [contact.start, contact.end]
+            .into_iter()
+            .filter(|&edge| edge > plan.start() && edge < plan.end())
+        {
+            assert!(
+                (distance(contact.a.index(), contact.b.index(), edge.as_secs()) - range).abs()
+                    < 1e-6,
+                "{contact:?}"
+            );
+        }
+    }
+    for a in 0..tracks.len() {
+        for b in a + 1..tracks.len() {
+            let ours: Vec<_> =
+                plan.contacts().iter().filter(|c| (c.a.index(), c.b.index()) == (a, b)).collect();
+            for time in (0..plan.end().0).step_by(50_000_000).map(Time) {
+                let up = ours.iter().any(|contact| (contact.start..contact.end).contains(&time));
+                assert_eq!(up, distance(a, b, time.as_secs()) <= range, "{a} and {b} at {time}");
+            }
+        }
+    }
+}
+
+#[test]
+fn exact_contacts_agree_with_fine_steps() {
+    for (seed, range) in [(1, 10.0), (2, 25.0), (3, 120.0)] {
+        assert_agrees_with_stepping(
+            &moving(waypoint(["1 m/s", "9 m/s"], "30 s"), 25, range, 400),
+            range,
+            seed,
+        );
+    }
+}
+
+fn speed(track: &Track, time: f64) -> f64 {
+    track.position(time).unwrap().distance(track.position(time + 1e-3).unwrap()) / 1e-3
+}
+
+#[test]
+fn random_waypoint_starts_in_its_steady_state() {
+    let tracks =
+        moving(waypoint(["0.5 m/s", "10 m/s"], "60 s"), 20_000, 1.0, 2001).tracks(1).unwrap();
+    // A leg in a 3 by 2 rectangle averages 1.31707; its mean time is that times the mean of 1 / v.
+    let (leg, slowness) = (131.707, 20.0_f64.ln() / 9.5);
+    let mut off_centre = Vec::new();
+    for time in [0.0, 30.0, 2000.0] {
+        let speeds: Vec<f64> = tracks.iter().map(|track| speed(track, time)).collect();
+        assert_mean(&speeds, leg / (leg * slowness + 30.0), 0.01);
+        let paused: Vec<f64> = speeds.iter().map(|&speed| f64::from(speed == 0.0)).collect();
+        assert_mean(&paused, 30.0 / (leg * slowness + 30.0), 0.01);
+        off_centre.push(mean_and_error(
+            &tracks.iter().map(|t| (t.position(time).unwrap().x - 150.0).abs()).collect::<Vec<_>>(),
+        ));
+    }
+    assert!((off_centre[0].0 - off_centre[2].0).abs() < 6.0 * off_centre[0].1, "{off_centre:?}");
+}
+
+#[test]
+fn more_nodes_and_a_longer_run_leave_the_rest_unchanged() {
+    let tracks = |nodes, seconds| {
+        moving(waypoint(["1 m/s", "2 m/s"], "9 s"), nodes, 1.0, seconds).tracks(7).unwrap()
+    };
+    assert_eq!(tracks(3, 500)[2].position(499.0), tracks(9, 900)[2].position(499.0));
+}

@@ -29,8 +29,6 @@ pub struct Network {
     pub destination_first: bool,
     /// Hand a message to a relay only when it has room for it.
     pub flow_control: bool,
-    /// Let a router send again, within a contact, a copy that the peer has dropped.
-    pub resend: bool,
     /// Spread receipts for delivered messages, which purge their copies.
     pub receipts: bool,
     /// Whether control traffic takes time on the medium. Its bytes are counted either way.
@@ -49,7 +47,6 @@ impl Default for Network {
             order: None,
             destination_first: true,
             flow_control: false,
-            resend: false,
             receipts: false,
             control: ControlCost::Free,
         }

@@ -97,7 +97,6 @@ fn network(random: &mut Random) -> Network {
         order: Some(pick(random, &[Order::Fifo, Order::Oldest, Order::Newest, Order::Random])),
         destination_first: random.chance(0.7),
         flow_control: random.chance(0.25),
-        resend: random.chance(0.25),
         receipts: random.chance(0.2),
         control: pick(random, &[ControlCost::Free, ControlCost::Free, ControlCost::Airtime]),
         ..Network::default()

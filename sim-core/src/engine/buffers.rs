@@ -1,6 +1,6 @@
 //! Every copy of every message, and which node holds it.
 
-use super::message_sets::MessageSets;
+use super::holdings::{self, Holdings};
 use crate::plan::NodeId;
 use crate::traffic::MessageId;
 use crate::units::Time;
@@ -85,15 +85,11 @@ pub(crate) struct Buffers {
     free_slots: Vec<Slot>,
     buffers: Vec<Buffer>,
     first_of_message: Vec<Slot>,
-    /// By node, the messages it holds.
-    pub(super) held: MessageSets,
-    /// By node, those of them that it might give to a relay.
-    pub(super) relayable: MessageSets,
-    /// For each word of `held` that is not empty, the page that has its copies' slots.
+    pub(super) holdings: Holdings,
+    /// For each word of held messages that is not empty, the page that has its copies' slots.
     page_of: Vec<u32>,
     pages: Vec<[Slot; 64]>,
     free_pages: Vec<u32>,
-    words_per_node: usize,
 }
 
 impl Buffers {
@@ -106,18 +102,16 @@ impl Buffers {
             first: Slot::NONE,
             last: Slot::NONE,
         };
-        let words_per_node = messages.div_ceil(64);
+        let holdings = Holdings::new(capacities.len(), messages);
         Self {
             copies: vec![Stored::new(MessageId(0), NodeId(0), Time::ZERO)],
             free_slots: Vec::new(),
             buffers: capacities.iter().map(empty).collect(),
             first_of_message: vec![Slot::NONE; messages],
-            held: MessageSets::new(capacities.len(), messages),
-            relayable: MessageSets::new(capacities.len(), messages),
-            page_of: vec![0; capacities.len() * words_per_node],
+            page_of: vec![0; holdings.keys()],
+            holdings,
             pages: Vec::new(),
             free_pages: Vec::new(),
-            words_per_node,
         }
     }
 
@@ -141,18 +135,13 @@ impl Buffers {
 
     #[inline]
     pub(crate) fn find(&self, node: NodeId, id: MessageId) -> Option<Slot> {
-        self.held.contains(node.index(), id).then(|| self.slot_of(node, id))
+        self.holdings.contains(holdings::held, node, id).then(|| self.slot_of(node, id))
     }
 
     /// The slot of a copy that is known to be held.
     #[inline]
     pub(crate) fn slot_of(&self, node: NodeId, id: MessageId) -> Slot {
-        self.pages[self.page_of[self.page_key(node, id)] as usize][id.index() % 64]
-    }
-
-    #[inline]
-    fn page_key(&self, node: NodeId, id: MessageId) -> usize {
-        node.index() * self.words_per_node + id.index() / 64
+        self.pages[self.page_of[self.holdings.key(node, id)] as usize][id.index() % 64]
     }
 
     /// The copies at `node`, longest held first.
@@ -204,16 +193,16 @@ impl Buffers {
         (copy.arrival, copy.at_node, copy.of_message) =
             (arrival, [previous, Slot::NONE], [Slot::NONE, next]);
 
-        let key = self.page_key(node, message);
-        if self.held.word(node.index(), message.index() / 64) == 0 {
+        let key = self.holdings.key(node, message);
+        if self.holdings.at(self.holdings.key(node, message)).held == 0 {
             self.page_of[key] = self.free_pages.pop().unwrap_or_else(|| {
                 self.pages.push([Slot::NONE; 64]);
                 self.pages.len() as u32 - 1
             });
         }
         self.pages[self.page_of[key] as usize][message.index() % 64] = slot;
-        self.held.insert(node.index(), message);
-        self.relayable.insert(node.index(), message);
+        self.holdings.insert(holdings::held, node, message);
+        self.holdings.insert(holdings::relayable, node, message);
     }
 
     /// Takes a copy of `size` out of its buffer, and releases its slot.
@@ -233,10 +222,10 @@ impl Buffers {
         self[before].of_message[1] = after;
         self[after].of_message[0] = before;
 
-        self.held.remove(node.index(), message);
-        self.relayable.remove(node.index(), message);
-        if self.held.word(node.index(), message.index() / 64) == 0 {
-            self.free_pages.push(self.page_of[self.page_key(node, message)]);
+        self.holdings.remove(holdings::held, node, message);
+        self.holdings.remove(holdings::relayable, node, message);
+        if self.holdings.at(self.holdings.key(node, message)).held == 0 {
+            self.free_pages.push(self.page_of[self.holdings.key(node, message)]);
         }
         self.release(slot);
     }
@@ -244,11 +233,11 @@ impl Buffers {
     /// Leaves a held copy out of offers to relays.
     #[inline]
     pub(crate) fn park(&mut self, node: NodeId, id: MessageId) {
-        self.relayable.remove(node.index(), id);
+        self.holdings.remove(holdings::relayable, node, id);
     }
 
     pub(crate) fn unpark(&mut self, node: NodeId, id: MessageId) {
-        self.relayable.insert(node.index(), id);
+        self.holdings.insert(holdings::relayable, node, id);
     }
 }
 

@@ -70,6 +70,7 @@ impl World {
             self.post(link, payload);
         } else {
             self.links[link].control.push_back((payload, size));
+            self.links[link].urgent = true;
             self.links.wake(link);
         }
     }
@@ -150,7 +151,7 @@ impl World {
             ids.iter().copied().filter(|&id| !receipts.contains(node.index(), id)).collect();
         news.iter().for_each(|&id| receipts.insert(node.index(), id));
         for &id in &news {
-            self.refused.insert(node.index(), id);
+            self.buffers.holdings.set_refused(node, id, true);
             self.remove_if_idle(node, id, EventKind::Discarded);
         }
         self.unblock(node);

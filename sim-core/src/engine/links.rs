@@ -62,6 +62,10 @@ pub(crate) struct Link {
     pub(crate) open: bool,
     /// Whether the whole buffer must be gone through again before the next transfer.
     pub(crate) stale: bool,
+    /// Whether it may have something to send: false once it has been found to have nothing.
+    pub(crate) backlog: bool,
+    /// Whether that might be control, or a message for the peer itself.
+    pub(crate) urgent: bool,
     /// Whether flow control holds back the head of the queue.
     pub(crate) blocked: bool,
     pub(crate) sending: Sending,
@@ -136,6 +140,8 @@ impl Links {
                 open: false,
                 stale: false,
                 blocked: false,
+                urgent: false,
+                backlog: false,
                 woken: false,
                 sending: Sending::Nothing,
                 frame: 0,
@@ -175,6 +181,7 @@ impl Links {
 
     #[inline]
     pub(crate) fn wake(&mut self, id: LinkId) {
+        self[id].backlog = true;
         if !std::mem::replace(&mut self[id].woken, true) {
             self.woken.push(id);
         }
@@ -183,17 +190,20 @@ impl Links {
     /// Wakes the links to or from `node` that `wanted` accepts.
     #[inline]
     pub(crate) fn wake_around(&mut self, node: NodeId, wanted: impl Fn(&Link) -> bool) {
-        for &id in self.outgoing[node.index()].iter().chain(&self.incoming[node.index()]) {
-            let link = &mut self.links[id.index()];
-            if wanted(link) && !std::mem::replace(&mut link.woken, true) {
-                self.woken.push(id);
+        for list in [&self.outgoing[node.index()], &self.incoming[node.index()]] {
+            for &id in list {
+                let link = &mut self.links[id.index()];
+                if wanted(link) & !link.woken {
+                    (link.woken, link.backlog) = (true, true);
+                    self.woken.push(id);
+                }
             }
         }
     }
 
     #[inline]
     pub(crate) fn rescan(&mut self, id: LinkId) {
-        self[id].stale = true;
+        (self[id].stale, self[id].urgent) = (true, true);
         self.wake(id);
     }
 
@@ -202,14 +212,14 @@ impl Links {
         !self.woken.is_empty()
     }
 
-    /// Replaces `batch` with the links woken since the last call that are still up.
+    /// Replaces `batch` with the links woken since the last call that are still up and `wanted`.
     #[inline]
-    pub(crate) fn take_woken(&mut self, batch: &mut Vec<LinkId>) {
+    pub(crate) fn take_woken(&mut self, batch: &mut Vec<LinkId>, wanted: impl Fn(&Link) -> bool) {
         batch.clear();
         for id in self.woken.drain(..) {
             let link = &mut self.links[id.index()];
             link.woken = false;
-            if link.up {
+            if link.up & wanted(link) {
                 batch.push(id);
             }
         }

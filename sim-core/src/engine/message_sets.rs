@@ -48,7 +48,7 @@ impl MessageSets {
 
     /// A bit for each word of `row`, set where the word is not empty.
     #[inline]
-    pub(crate) fn occupied(&self, row: usize) -> &[u64] {
+    fn occupied(&self, row: usize) -> &[u64] {
         &self.occupied[row * self.occupied_per_row..][..self.occupied_per_row]
     }
 
@@ -62,15 +62,6 @@ impl MessageSets {
         let index = id.index() / 64;
         self.words[row * self.words_per_row + index] |= 1 << (id.0 % 64);
         self.occupied[row * self.occupied_per_row + index / 64] |= 1 << (index % 64);
-    }
-
-    #[inline]
-    pub(crate) fn remove(&mut self, row: usize, id: MessageId) {
-        let index = id.index() / 64;
-        let word = &mut self.words[row * self.words_per_row + index];
-        *word &= !(1 << (id.0 % 64));
-        self.occupied[row * self.occupied_per_row + index / 64] &=
-            !(u64::from(*word == 0) << (index % 64));
     }
 
     #[inline]
@@ -90,21 +81,5 @@ impl MessageSets {
         let indices =
             blocks.flat_map(|(block, &occupied)| bits(occupied).map(move |bit| block * 64 + bit));
         indices.map(move |index| (index, self.word(row, index)))
-    }
-
-    /// The members of `row`, oldest first.
-    #[inline]
-    pub(crate) fn iter(&self, row: usize) -> impl Iterator<Item = MessageId> {
-        self.words(row).flat_map(|(index, word)| members(index, word))
-    }
-
-    /// The member of `row` that has `rank` older ones.
-    pub(crate) fn nth(&self, row: usize, mut rank: usize) -> Option<MessageId> {
-        self.words(row).find_map(|(index, word)| {
-            let count = word.count_ones() as usize;
-            let found = if rank < count { members(index, word).nth(rank) } else { None };
-            rank = rank.saturating_sub(count);
-            found
-        })
     }
 }

@@ -7,6 +7,7 @@
 mod agenda;
 mod buffers;
 mod control;
+mod holdings;
 mod ledger;
 mod links;
 mod message_sets;
@@ -17,9 +18,8 @@ mod world;
 
 pub(crate) use control::Payload;
 pub(crate) use ledger::Ledger;
-pub(crate) use links::LinkId;
+pub(crate) use links::{Link, LinkId, Links};
 pub(crate) use population::{Population, Routers};
-pub(crate) use transfer::Waiting;
 pub(crate) use world::World;
 
 use crate::medium::Medium;
@@ -32,6 +32,7 @@ use crate::units::Time;
 use agenda::Agenda;
 use buffers::{Slot, Stored};
 use control::{Letter, Mail};
+use holdings::awaited;
 use links::Sending;
 use population::Hook;
 use std::sync::Arc;
@@ -152,7 +153,10 @@ impl Engine {
                 self.read(letter);
             } else if let Some((node, token)) = self.world.timers.pop_due(self.world.now) {
                 self.call(node, Hook::Timer(token));
-            } else if self.world.links.any_woken() || !self.world.mail.broadcasters.is_empty() {
+            } else if medium.has_work()
+                || self.world.links.any_woken()
+                || !self.world.mail.broadcasters.is_empty()
+            {
                 medium.serve(self);
             } else {
                 return;
@@ -264,7 +268,7 @@ impl Engine {
         let world = &mut self.world;
         let Message { source, destination, expires, .. } = world.messages[id.index()];
         world.ledger.record(world.now, EventKind::Created, id, source, destination);
-        world.awaited.insert(destination.index(), id);
+        world.buffers.holdings.insert(awaited, destination, id);
         if expires < Time::NEVER {
             self.expiries.push(expires, id);
         }
@@ -275,11 +279,11 @@ impl Engine {
     }
 
     fn expire(&mut self, id: MessageId, medium: &mut impl Medium) {
-        let destination = self.world.messages[id.index()].destination.index();
-        if self.world.awaited.contains(destination, id) {
-            self.world.awaited.remove(destination, id);
+        let destination = self.world.messages[id.index()].destination;
+        if self.world.buffers.holdings.contains(awaited, destination, id) {
+            self.world.buffers.holdings.remove(awaited, destination, id);
         } else {
-            self.world.mail.delivered[destination] -= 1;
+            self.world.mail.delivered[destination.index()] -= 1;
         }
         while let Some(slot) = self.world.buffers.any_of(id) {
             let links = &self.world.links;

@@ -4,12 +4,14 @@
 //! it, where the router's code is inlined.
 
 use super::buffers::{Slot, Stored};
-use super::links::{Handover, LinkId, Transfer};
+use super::links::{Handover, Link, LinkId, Transfer};
 use super::send_queue::Place;
 use super::world::World;
+use crate::network::SendOrder;
 use crate::plan::NodeId;
+use crate::random::mix;
 use crate::router::{Action, Node, Offer, Router, Summaries};
-use crate::traffic::MessageId;
+use crate::traffic::{Message, MessageId};
 use crate::units::Time;
 use std::any::Any;
 use std::cmp::Reverse;
@@ -58,7 +60,6 @@ pub(crate) struct Routers<R: Router> {
     headers: Vec<R::Header>,
     /// By link, the header that the sender keeps if the split under way completes.
     kept: Vec<R::Header>,
-    accepted: Vec<Reverse<Place>>,
 }
 
 #[inline]
@@ -69,27 +70,56 @@ fn set<H: Default>(table: &mut Vec<H>, index: usize, value: H) {
     table[index] = value;
 }
 
-#[inline]
-fn offer<'a, H>(world: &'a World, headers: &'a [H], link: LinkId, slot: Slot) -> Offer<'a, H> {
-    let (link, copy) = (&world.links[link], &world.buffers[slot]);
-    Offer {
-        now: world.now,
-        node: link.from,
-        peer: link.to,
-        id: copy.message,
-        message: &world.messages[copy.message.index()],
-        header: &headers[slot.index()],
-        hops: copy.hops,
-        salt: link.salt,
+/// What a link's offers have in common.
+#[derive(Clone, Copy)]
+struct Occasion {
+    now: Time,
+    from: NodeId,
+    to: NodeId,
+    salt: u64,
+    order: SendOrder,
+}
+
+impl Occasion {
+    #[inline]
+    fn new(world: &World, link: LinkId) -> Self {
+        let Link { from, to, salt, .. } = world.links[link];
+        Self { now: world.now, from, to, salt, order: world.order }
+    }
+
+    #[inline]
+    fn offer<'a, H>(self, copy: &Stored, message: &'a Message, header: &'a H) -> Offer<'a, H> {
+        Offer {
+            now: self.now,
+            node: self.from,
+            peer: self.to,
+            id: copy.message,
+            message,
+            header,
+            hops: copy.hops,
+            salt: self.salt,
+        }
+    }
+
+    /// A copy's key in the send order.
+    #[inline]
+    fn order_key(self, copy: &Stored) -> u32 {
+        match self.order {
+            SendOrder::Fifo => copy.arrival,
+            SendOrder::Oldest => 0,
+            SendOrder::Newest => !copy.message.0,
+            SendOrder::Random => mix(self.salt ^ u64::from(copy.message.0)) as u32,
+        }
     }
 }
 
 impl<R: Router> Routers<R> {
     pub(crate) fn new(routers: Vec<R>) -> Self {
-        Self { routers, headers: Vec::new(), kept: Vec::new(), accepted: Vec::new() }
+        Self { routers, headers: Vec::new(), kept: Vec::new() }
     }
 
     /// Asks the router about each message that is new to `link`, and queues those it accepts.
+    #[inline(never)]
     fn refill(&mut self, world: &mut World, link: LinkId) {
         let mut ids = std::mem::take(&mut world.links[link].suggested);
         if std::mem::take(&mut world.links[link].stale) {
@@ -99,27 +129,34 @@ impl<R: Router> Routers<R> {
         } else {
             ids.retain(|&id| world.is_candidate(link, id));
         }
-        let from = world.links[link].from;
-        let router = &mut self.routers[from.index()];
-        for id in ids.drain(..) {
-            let slot = world.buffers.slot_of(from, id);
-            let offer = offer(world, &self.headers, link, slot);
-            match router.decide(&offer) {
-                Action::Skip => {}
-                Action::Wait => world.buffers.park(from, id),
-                _ => {
-                    let first = world.network.destination_first && offer.delivers();
-                    let place =
-                        Place::new(first, router.priority(&offer), world.order_key(link, slot), id);
-                    self.accepted.push(Reverse(place));
+        let (occasion, destination_first) =
+            (Occasion::new(world, link), world.network.destination_first);
+        let (router, headers) = (&mut self.routers[occasion.from.index()], &self.headers[..]);
+        let (buffers, messages, link) =
+            (&mut world.buffers, &world.messages[..], &mut world.links[link]);
+        link.queue.extend(|queue| {
+            for &id in &ids {
+                let slot = buffers.slot_of(occasion.from, id);
+                let offer =
+                    occasion.offer(&buffers[slot], &messages[id.index()], &headers[slot.index()]);
+                match router.decide(&offer) {
+                    Action::Skip => {}
+                    Action::Wait => buffers.park(occasion.from, id),
+                    _ => {
+                        let (first, priority) =
+                            (destination_first && offer.delivers(), router.priority(&offer));
+                        queue.push(Reverse(Place::new(
+                            first,
+                            priority,
+                            occasion.order_key(&buffers[slot]),
+                            id,
+                        )));
+                    }
                 }
             }
-        }
-        let link = &mut world.links[link];
+        });
+        ids.clear();
         link.suggested = ids;
-        if !self.accepted.is_empty() {
-            link.queue.append(&mut self.accepted);
-        }
     }
 
     /// Discards entries of the queue that no longer apply, and returns the first that does.
@@ -128,14 +165,20 @@ impl<R: Router> Routers<R> {
         if world.links[link].stale || !world.links[link].suggested.is_empty() {
             self.refill(world, link);
         }
-        let (from, to) = (world.links[link].from, world.links[link].to);
+        let occasion @ Occasion { from, to, .. } = Occasion::new(world, link);
         world.links[link].blocked = false;
         while let Some(place) = world.links[link].queue.peek() {
             let id = place.message();
             let slot = world.is_candidate(link, id).then(|| world.buffers.slot_of(from, id));
             // A different key means that the copy left and came back, and has a later entry.
-            if let Some(slot) = slot.filter(|&slot| world.order_key(link, slot) == place.order()) {
-                let offer = offer(world, &self.headers, link, slot);
+            if let Some(slot) =
+                slot.filter(|&slot| occasion.order_key(&world.buffers[slot]) == place.order())
+            {
+                let offer = occasion.offer(
+                    &world.buffers[slot],
+                    &world.messages[id.index()],
+                    &self.headers[slot.index()],
+                );
                 let needs = if world.network.flow_control && !offer.delivers() {
                     offer.message.size.0
                 } else {
@@ -158,6 +201,7 @@ impl<R: Router> Routers<R> {
             }
             world.links[link].queue.pop();
         }
+        world.links[link].backlog = false;
         None
     }
 }

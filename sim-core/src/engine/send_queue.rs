@@ -30,13 +30,18 @@ impl Place {
     }
 }
 
-/// A priority queue for a batch that is sorted once, and stragglers that come one by one.
+/// A priority queue, shaped by how links use it. Most send a few of a few messages, for which
+/// picking the best each time beats sorting. A long queue is sorted once, and messages that come
+/// to it later wait in a heap.
 #[derive(Debug, Default)]
 pub(crate) struct SendQueue {
-    /// The best is last.
+    /// The best is last; if it is longer than [`SHORT`], so are all the rest in order.
     batch: Vec<Reverse<Place>>,
+    sorted: bool,
     stragglers: BinaryHeap<Reverse<Place>>,
 }
+
+const SHORT: usize = 24;
 
 impl SendQueue {
     #[inline]
@@ -45,28 +50,55 @@ impl SendQueue {
         self.stragglers.clear();
     }
 
-    /// Adds all of `places`, leaving it empty.
+    /// Adds the places that `fill` pushes.
     #[inline]
-    pub(crate) fn append(&mut self, places: &mut Vec<Reverse<Place>>) {
-        if self.batch.is_empty() {
-            places.sort_unstable();
-            std::mem::swap(&mut self.batch, places);
-        } else {
-            self.stragglers.extend(places.drain(..));
+    pub(crate) fn extend(&mut self, fill: impl FnOnce(&mut Vec<Reverse<Place>>)) {
+        let before = self.batch.len();
+        fill(&mut self.batch);
+        match self.batch.len() {
+            after if after == before => {}
+            _ if before > SHORT => self.stragglers.extend(self.batch.drain(before..)),
+            after if after > SHORT => {
+                self.batch.sort_unstable();
+                self.sorted = true;
+            }
+            _ => {
+                self.sorted = false;
+                self.put_best_last();
+            }
         }
     }
 
     #[inline]
+    fn put_best_last(&mut self) {
+        let Some(last) = self.batch.len().checked_sub(1) else { return };
+        let (mut best, mut best_place) = (last, self.batch[last].0);
+        for (index, &Reverse(place)) in self.batch[..last].iter().enumerate() {
+            (best, best_place) = std::hint::select_unpredictable(
+                place < best_place,
+                (index, place),
+                (best, best_place),
+            );
+        }
+        self.batch.swap(best, last);
+    }
+
+    #[inline]
     pub(crate) fn peek(&self) -> Option<Place> {
-        self.batch.last().max(self.stragglers.peek()).map(|place| place.0)
+        let best = if self.stragglers.is_empty() {
+            self.batch.last()
+        } else {
+            self.batch.last().max(self.stragglers.peek())
+        };
+        best.map(|place| place.0)
     }
 
     #[inline]
     pub(crate) fn pop(&mut self) {
-        if self.batch.last() >= self.stragglers.peek() {
-            self.batch.pop();
-        } else {
+        if !self.stragglers.is_empty() && self.batch.last() < self.stragglers.peek() {
             self.stragglers.pop();
+        } else if self.batch.pop().is_some() && !self.sorted {
+            self.put_best_last();
         }
     }
 }

@@ -2,9 +2,10 @@
 
 use super::buffers::Slot;
 use super::control::Letter;
+use super::holdings::awaited;
 use super::links::{Handover, LinkId, Sending, Transfer};
 use super::population::Hook;
-use super::{Engine, Happening};
+use super::{Engine, Happening, World};
 use crate::plan::NodeId;
 use crate::record::EventKind;
 use crate::units::{Bytes, Time};
@@ -37,6 +38,21 @@ impl Engine {
         }
     }
 
+    /// Like [`waiting`](Self::waiting), but may answer `Data` for a link that has nothing, where
+    /// that spares a look through the buffer and no other transfer can give it something meanwhile.
+    #[inline]
+    pub(crate) fn urgency(&mut self, link: LinkId) -> Option<Waiting> {
+        let World { links, buffers, network, .. } = &mut self.world;
+        let state = &mut links[link];
+        state.urgent = state.urgent
+            && (!state.control.is_empty() || buffers.holdings.holds_for(state.from, state.to));
+        if state.urgent || state.rate.0.is_infinite() || network.flow_control {
+            self.waiting(link)
+        } else {
+            Some(Waiting::Data)
+        }
+    }
+
     /// Starts the next frame on `link`, which is sending nothing, and returns its size.
     #[inline]
     pub(crate) fn begin(&mut self, link: LinkId) -> Option<Bytes> {
@@ -61,7 +77,7 @@ impl Engine {
         let original = &mut world.buffers[transfer.original];
         (original.readers, original.locked) =
             (original.readers + 1, transfer.handover != Handover::Copy);
-        world.refused.insert(to.index(), transfer.message);
+        world.buffers.holdings.set_refused(to, transfer.message, true);
         if world.network.flow_control && message.destination != to {
             world.promised[to.index()] += message.size.0;
         }
@@ -113,7 +129,7 @@ impl Engine {
         let world = &mut self.world;
         let Transfer { message: id, original, made, handover } = transfer;
         let state = &world.links[link];
-        let (from, to, timeless) = (state.from, state.to, state.rate.0.is_infinite());
+        let (from, to) = (state.from, state.to);
         let kind = if handover == Handover::Move { EventKind::Moved } else { EventKind::Copied };
         world.ledger.transmitted(world.now, kind, id, from, to, world.messages[id.index()].size);
         let again = match handover {
@@ -125,7 +141,7 @@ impl Engine {
                 !looping
             }
             Handover::Move => true,
-            Handover::Copy | Handover::Split => world.network.resend && !timeless,
+            Handover::Copy | Handover::Split => false,
         };
         if !again {
             world.links.offered.insert(link.index(), id);
@@ -204,7 +220,7 @@ impl Engine {
             self.refuse(slot, EventKind::Expired);
         } else if message.destination == node {
             world.buffers.release(slot);
-            world.awaited.remove(node.index(), id);
+            world.buffers.holdings.remove(awaited, node, id);
             world.mail.delivered[node.index()] += 1;
             world.ledger.delivered(world.now, id, from, node, hops);
             world.read_receipts(node, &[id]);
@@ -237,7 +253,7 @@ impl Engine {
             }
         }
         self.world.buffers.insert(slot, size);
-        self.world.refused.insert(node.index(), id);
+        self.world.buffers.holdings.set_refused(node, id, true);
         self.world.ledger.log(self.world.now, EventKind::Stored, id, node, from);
         self.world.suggest_from(node, id);
         true

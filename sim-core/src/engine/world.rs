@@ -5,11 +5,10 @@ use super::buffers::{Buffers, Slot};
 use super::control::Mail;
 use super::ledger::Ledger;
 use super::links::{LinkId, Links};
-use super::message_sets::{MessageSets, bits, members};
+use super::message_sets::members;
 use crate::Random;
 use crate::network::{DropPolicy, Network, SendOrder};
 use crate::plan::NodeId;
-use crate::random::mix;
 use crate::record::EventKind;
 use crate::traffic::{Message, MessageId};
 use crate::units::Time;
@@ -27,10 +26,6 @@ pub(crate) struct World {
     pub(crate) router_random: Random,
     pub(crate) medium_random: Random,
     pub(super) mail: Mail,
-    /// By node, the messages it has no use for: held, on their way to it, or known to be delivered.
-    pub(super) refused: MessageSets,
-    /// By node, the live messages addressed to it that it has yet to get.
-    pub(super) awaited: MessageSets,
     /// By node, the buffer space that flow control has promised to transfers under way.
     pub(super) promised: Vec<u64>,
 }
@@ -56,58 +51,36 @@ impl World {
             router_random: Random::stream(seed, "router"),
             medium_random: Random::stream(seed, "medium"),
             mail,
-            refused: MessageSets::new(nodes, messages.len()),
-            awaited: MessageSets::new(nodes, messages.len()),
             promised: vec![0; nodes],
             messages,
         }
     }
 
-    /// Lists every message that `link` could carry: the summary-vector exchange, a word at a time.
+    /// Lists every message that `link` could carry.
     #[inline]
     pub(super) fn list_candidates(&self, link: LinkId, list: &mut Vec<MessageId>) {
-        let (from, to) = (self.links[link].from.index(), self.links[link].to.index());
-        let Buffers { held, relayable, .. } = &self.buffers;
-        let blocks =
-            relayable.occupied(from).iter().zip(held.occupied(from)).zip(self.awaited.occupied(to));
-        for (block, ((relayable_words, held_words), awaited_words)) in blocks.enumerate() {
-            for index in
-                bits(relayable_words | held_words & awaited_words).map(|bit| block * 64 + bit)
-            {
-                let ours = relayable.word(from, index)
-                    | held.word(from, index) & self.awaited.word(to, index);
-                let unwanted =
-                    self.refused.word(to, index) | self.links.offered.word(link.index(), index);
-                list.extend(members(index, ours & !unwanted));
-            }
-        }
+        self.buffers.holdings.for_each_sendable(
+            self.links[link].from,
+            self.links[link].to,
+            |index, word| {
+                members(index, word & !self.links.offered.word(link.index(), index))
+                    .for_each(|id| list.push(id));
+            },
+        );
     }
 
-    /// Whether `link` could carry message `id`: one bit of [`Self::list_candidates`].
-    #[inline]
+    /// Whether `link` could carry message `id`.
+    #[inline(always)]
     pub(super) fn is_candidate(&self, link: LinkId, id: MessageId) -> bool {
-        let (from, to) = (self.links[link].from.index(), self.links[link].to.index());
-        !self.refused.contains(to, id)
-            && (self.buffers.relayable.contains(from, id)
-                || self.awaited.contains(to, id) && self.buffers.held.contains(from, id))
+        self.buffers.holdings.could_send(self.links[link].from, self.links[link].to, id)
             && !self.links.offered.contains(link.index(), id)
     }
 
-    /// A copy's key in the send order of `link`.
-    #[inline]
-    pub(super) fn order_key(&self, link: LinkId, slot: Slot) -> u32 {
-        let copy = &self.buffers[slot];
-        match self.order {
-            SendOrder::Fifo => copy.arrival,
-            SendOrder::Oldest => 0,
-            SendOrder::Newest => !copy.message.0,
-            SendOrder::Random => mix(self.links[link].salt ^ u64::from(copy.message.0)) as u32,
-        }
-    }
-
-    #[inline]
+    #[inline(always)]
     fn suggest(&mut self, link: LinkId, id: MessageId) {
-        if !self.links[link].stale && self.is_candidate(link, id) {
+        let state = &mut self.links[link];
+        state.urgent |= state.to == self.messages[id.index()].destination;
+        if !state.stale && self.is_candidate(link, id) {
             self.links[link].suggested.push(id);
             self.links.wake(link);
         }
@@ -128,7 +101,7 @@ impl World {
         if self.has_receipt(node, id) {
             return;
         }
-        self.refused.remove(node.index(), id);
+        self.buffers.holdings.set_refused(node, id, false);
         for index in 0..self.links.to(node).len() {
             self.suggest(self.links.to(node)[index], id);
         }
@@ -200,7 +173,7 @@ impl World {
                 DropPolicy::Oldest => self.by_age(node).find(idle),
                 DropPolicy::Random => {
                     let rank = self.medium_random.below(self.buffers.count(node));
-                    let drawn = self.buffers.held.nth(node.index(), rank);
+                    let drawn = self.buffers.holdings.nth_held(node, rank);
                     drawn.map(|id| self.buffers.slot_of(node, id)).filter(idle)
                 }
                 _ => self.buffers.at(node).find(idle),
@@ -213,6 +186,6 @@ impl World {
     }
 
     fn by_age(&self, node: NodeId) -> impl Iterator<Item = Slot> {
-        self.buffers.held.iter(node.index()).map(move |id| self.buffers.slot_of(node, id))
+        self.buffers.holdings.held(node).map(move |id| self.buffers.slot_of(node, id))
     }
 }

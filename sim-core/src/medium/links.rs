@@ -10,7 +10,7 @@ pub(crate) struct IndependentLinks {
 
 impl Medium for IndependentLinks {
     fn serve(&mut self, engine: &mut Engine) {
-        engine.world.links.take_woken(&mut self.batch);
+        engine.world.links.take_woken(&mut self.batch, |_| true);
         self.batch.retain(|&link| engine.waiting(link).is_some());
         self.batch.sort_unstable_by_key(|&link| tie_break(engine, link));
         for &link in &self.batch {

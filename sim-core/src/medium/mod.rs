@@ -10,6 +10,11 @@ use crate::engine::{Engine, Happening, LinkId};
 use crate::units::Time;
 
 pub(crate) trait Medium {
+    /// Whether it must be served even if no link has been woken.
+    fn has_work(&self) -> bool {
+        false
+    }
+
     /// Takes the links that have been woken, and starts or plans their frames.
     fn serve(&mut self, engine: &mut Engine);
 
@@ -33,12 +38,12 @@ fn pump(engine: &mut Engine, link: LinkId) -> bool {
 }
 
 /// Which of two links goes first when nothing else decides: chance if the send order is random,
-/// and otherwise the lower sender, then the lower receiver.
+/// and otherwise the lower sender, then the lower receiver. The top three bits are clear.
 #[inline]
 fn tie_break(engine: &Engine, link: LinkId) -> u64 {
     let state = &engine.world.links[link];
     match engine.world.order {
-        crate::network::SendOrder::Random => state.salt,
+        crate::network::SendOrder::Random => state.salt >> 3,
         _ => u64::from(state.from.0) << 32 | u64::from(state.to.0),
     }
 }

@@ -3,6 +3,7 @@
 use super::{Channel, Contact, ContactPlan, NodeId};
 use crate::units::Time;
 use crate::{Invalid, limits};
+use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 
 /// Makes a [`ContactPlan`] from contacts in any order.
@@ -150,17 +151,8 @@ fn is_one_way(contact: &Contact) -> bool {
     contact.channel % 2 == 1
 }
 
-/// Orders by two numbers in one comparison.
-fn packed(high: u64, low: u64) -> u128 {
-    u128::from(high) << 64 | u128::from(low)
-}
-
 fn pair_key(contact: &Contact) -> u64 {
     u64::from(contact.a.0) << 32 | u64::from(contact.b.0)
-}
-
-fn start_key(contact: &Contact) -> u64 {
-    contact.start.0.cast_unsigned() ^ 1 << 63
 }
 
 /// Cuts contacts to `[start, end)` and puts them in a plan's order.
@@ -169,7 +161,12 @@ pub(super) fn cut(contacts: &mut Vec<Contact>, start: Time, end: Time) {
         (contact.start, contact.end) = (contact.start.max(start), contact.end.min(end));
         contact.start < contact.end
     });
-    contacts.sort_unstable_by_key(|contact| packed(start_key(contact), pair_key(contact)));
+    if !contacts.is_sorted_by_key(|contact| contact.start) {
+        contacts.sort_unstable_by_key(|contact| contact.start);
+    }
+    contacts
+        .chunk_by_mut(|a, b| a.start == b.start)
+        .for_each(|tied| tied.sort_unstable_by_key(pair_key));
 }
 
 /// Where a pair has one-way contacts, turns each of its two-way contacts into two one-way ones.
@@ -190,22 +187,36 @@ fn split_mixed_pairs(contacts: &mut Vec<Contact>) {
     }
 }
 
+/// Joins each contact to its pair's last one, if they touch. Traces tend to come in order of time,
+/// and then this needs no sorting.
 fn merge(contacts: &mut Vec<Contact>) {
-    contacts.sort_unstable_by_key(|contact| packed(pair_key(contact), start_key(contact)));
-    let clash = |a: &Contact, b: &Contact| pair_key(a) == pair_key(b) && a.channel != b.channel;
-    if contacts.windows(2).any(|pair| clash(&pair[0], &pair[1])) {
+    if contacts.iter().any(|contact| contact.channel > 1) {
+        contacts.sort_unstable_by_key(pair_key);
         let pairs = contacts.chunk_by_mut(|a, b| pair_key(a) == pair_key(b));
         *contacts = pairs.flat_map(latest_on_top).collect();
     }
-    contacts.dedup_by(|next, kept| {
-        let joins = pair_key(next) == pair_key(kept)
-            && next.channel == kept.channel
-            && next.start <= kept.end;
-        if joins {
-            kept.end = kept.end.max(next.end);
+    if !contacts.is_sorted_by_key(|contact| contact.start) {
+        contacts.sort_unstable_by_key(|contact| contact.start);
+    }
+    let (mut last_of_pair, mut kept, mut tidy_at) = (FxHashMap::<u64, usize>::default(), 0, 1024);
+    for index in 0..contacts.len() {
+        let next = contacts[index];
+        // Pairs that are apart are forgotten now and then, which keeps the table in the cache.
+        if last_of_pair.len() >= tidy_at {
+            last_of_pair.retain(|_, last| contacts[*last].end >= next.start);
+            tidy_at = tidy_at.max(2 * last_of_pair.len());
         }
-        joins
-    });
+        let last = last_of_pair.entry(pair_key(&next)).or_insert(kept);
+        if *last < kept
+            && contacts[*last].channel == next.channel
+            && next.start <= contacts[*last].end
+        {
+            contacts[*last].end = contacts[*last].end.max(next.end);
+        } else {
+            (contacts[kept], *last, kept) = (next, kept, kept + 1);
+        }
+    }
+    contacts.truncate(kept);
 }
 
 /// Cuts one pair's contacts into pieces that do not overlap, each from the latest to have started.

@@ -170,9 +170,7 @@ impl Slow<'_> {
             } else {
                 self.buffers[from].iter_mut().find(|c| c.0 == message).unwrap().1 -= give;
                 self.note(Copied, message, from, to);
-                if !network.resend || network.bandwidth.0.is_infinite() {
-                    self.offered.push((from, to, message));
-                }
+                self.offered.push((from, to, message));
             }
             if network.latency > Time::ZERO {
                 return self.transfers.push(Transfer {

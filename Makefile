@@ -1,0 +1,32 @@
+# Tests and the binary share the release build, so that polars is compiled once.
+DTNLAB := cargo run --release --locked --package dtnlab --
+TEST := cargo test --release --locked --package dtnlab
+
+.PHONY: figures test test-ignored lint bench bless
+
+## Run every experiment: tables in results/, figures in plots/.
+figures:
+	$(DTNLAB) run experiments
+
+## All tests, then every experiment's quick form against its baseline.
+test:
+	cargo test --locked --package dtn-sim-core
+	$(TEST)
+	$(DTNLAB) check
+
+## Tests that need outside data or Slurm; .ci/run provides for them. ONLY narrows them by name.
+test-ignored:
+	$(TEST) --test cli -- --ignored $(ONLY)
+
+lint:
+	cargo fmt --all --check
+	cargo check --locked --workspace
+	cargo clippy --locked --workspace --all-targets -- --deny warnings
+
+## Whole-process timings. ONLY narrows them by name.
+bench:
+	cargo bench --locked --package dtnlab --bench speed -- $(ONLY)
+
+## Take the current metrics as the baselines.
+bless:
+	$(DTNLAB) check --bless

@@ -1,0 +1,72 @@
+//! `dtnlab check`.
+
+use crate::experiment::{Data, Experiment, Overrides};
+use crate::output::{self, Folders};
+use crate::results::{Results, baseline, csv};
+use crate::sweep;
+use anyhow::{Result, bail};
+use dtn_sim_core::Registry;
+use std::path::PathBuf;
+
+/// Differences shown for one experiment.
+const SHOWN: usize = 40;
+
+#[derive(clap::Args)]
+pub(super) struct Check {
+    /// Experiment files, or folders of them
+    #[arg(default_value = "experiments", value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Where results/ is
+    #[arg(long, short, default_value = ".", value_name = "DIR")]
+    out: PathBuf,
+    /// Take the new values as the baselines
+    #[arg(long)]
+    bless: bool,
+}
+
+impl Check {
+    pub(super) fn execute(&self, registry: &Registry) -> Result<()> {
+        let experiments = Experiment::load_all(&self.files, &Overrides::default(), registry)?;
+        let mut failed = 0;
+        for experiment in &experiments {
+            failed += usize::from(!self.passes(experiment)?);
+        }
+        if failed > 0 {
+            bail!(
+                "{failed} of {} experiments differ from their baselines; if that is meant, run `dtnlab check --bless`",
+                experiments.len()
+            );
+        }
+        Ok(())
+    }
+
+    fn passes(&self, experiment: &Experiment) -> Result<bool> {
+        let runs = sweep::quick_runs(experiment);
+        let results =
+            Results::gather(experiment, &runs, sweep::fresh(experiment, &runs, || Ok(()))?)?;
+        let mut current = Vec::new();
+        csv::write(results.table(Data::Runs), true, &mut current)?;
+        let path = Folders::new(&self.out, experiment).results.join("baseline.csv");
+        let compared = std::fs::read(&path)
+            .map_err(anyhow::Error::from)
+            .and_then(|blessed| baseline::differences(&blessed, &current, &experiment.grid.keys()));
+        let moved = compared
+            .unwrap_or_else(|error| vec![format!("no baseline in {}: {error}", path.display())]);
+        if self.bless && !moved.is_empty() {
+            output::write(&path, current)?;
+        }
+        let verdict = if moved.is_empty() {
+            "unchanged"
+        } else if self.bless {
+            "blessed"
+        } else {
+            "MOVED"
+        };
+        let mut lines = vec![format!("{}: {} runs, {verdict}", experiment.about.name, runs.len())];
+        lines.extend(moved.iter().take(SHOWN).map(|line| format!("  {line}")));
+        lines.extend((moved.len() > SHOWN).then(|| format!("  and {} more", moved.len() - SHOWN)));
+        // The verdict must reach the exit status even if nobody reads on.
+        _ = output::print(lines.join("\n"));
+        Ok(moved.is_empty() || self.bless)
+    }
+}

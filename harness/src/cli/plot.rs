@@ -1,0 +1,35 @@
+//! `dtnlab plot`.
+
+use super::Selection;
+use crate::error::say;
+use crate::figure;
+use crate::output::Folders;
+use crate::results::Results;
+use anyhow::Result;
+use dtn_sim_core::Registry;
+
+#[derive(clap::Args)]
+pub(super) struct Plot {
+    #[command(flatten)]
+    selection: Selection,
+}
+
+impl Plot {
+    pub(super) fn execute(&self, registry: &Registry) -> Result<()> {
+        for experiment in &self.selection.load(registry)? {
+            let folders = Folders::new(&self.selection.out, experiment);
+            figure::draw_all(
+                experiment,
+                &Results::load(experiment, &folders.results)?,
+                &folders.plots,
+            )?;
+            say(format_args!(
+                "{}: {} figures in {}",
+                experiment.about.name,
+                experiment.figures.len(),
+                folders.plots.display()
+            ));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,177 @@
+//! Every kind of scenario and traffic, by name.
+
+use crate::input::messages::MessageFile;
+use crate::input::trace::Trace;
+use dtn_sim_core::scenario::movement::{Group, Movement, Moving, Radios, RandomWaypoint};
+use dtn_sim_core::scenario::{Poisson, Scenario};
+use dtn_sim_core::traffic::{Silence, Traffic, Uniform};
+use dtn_sim_core::units::Time;
+use dtn_sim_core::{Invalid, from_table, unknown_name};
+use schemars::{JsonSchema, Schema, SchemaGenerator};
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
+use serde_json::{Map, Value};
+
+pub(crate) fn scenarios() -> Vec<Kind<dyn Scenario>> {
+    let mut kinds = vec![scenario::<Trace>("trace"), scenario::<Poisson>("poisson")];
+    kinds.extend(movements().into_iter().map(one_group));
+    kinds
+}
+
+fn movements() -> Vec<Kind<dyn Movement>> {
+    vec![movement::<RandomWaypoint>("random-waypoint")]
+}
+
+pub(crate) fn traffics() -> Vec<Kind<dyn Traffic>> {
+    vec![traffic::<Uniform>("uniform"), traffic::<MessageFile>("file"), traffic::<Silence>("none")]
+}
+
+/// A table's keys.
+pub(crate) type Keys = Map<String, Value>;
+/// A thing that was made from a table, and its settings with the defaults filled in.
+pub(super) type Made<T> = Result<(Box<T>, Keys), Invalid>;
+type Describe = fn(&mut SchemaGenerator) -> Schema;
+type Make<T> = Box<dyn Fn(Keys) -> Made<T> + Send + Sync>;
+
+/// What one value of `kind` means.
+pub(crate) struct Kind<T: ?Sized> {
+    pub(crate) name: &'static str,
+    /// The types that share its keys between them. The first describes it.
+    pub(crate) parts: Vec<Describe>,
+    make: Make<T>,
+}
+
+pub(crate) trait Settings: Serialize + DeserializeOwned + JsonSchema + 'static {}
+impl<S: Serialize + DeserializeOwned + JsonSchema + 'static> Settings for S {}
+
+/// Reads `keys` as an `S`, and gives them back with its defaults.
+pub(super) fn read<S: Settings>(keys: Keys) -> Result<(S, Keys), Invalid> {
+    let settings: S = from_table(&Value::Object(keys))?;
+    let Ok(Value::Object(resolved)) = serde_json::to_value(&settings) else {
+        return Err(Invalid::new("", "expected a table"));
+    };
+    Ok((settings, resolved))
+}
+
+/// Takes `names` out of `keys` and reads them as an `S`.
+pub(super) fn take<S: Settings>(keys: &mut Keys, names: &[&str]) -> Result<(S, Keys), Invalid> {
+    read(names.iter().filter_map(|name| keys.shift_remove_entry(*name)).collect())
+}
+
+fn kind<S: Settings, T: ?Sized + 'static>(name: &'static str, boxed: fn(S) -> Box<T>) -> Kind<T> {
+    let make =
+        move |keys: Keys| read::<S>(keys).map(|(settings, resolved)| (boxed(settings), resolved));
+    Kind { name, parts: vec![S::json_schema], make: Box::new(make) }
+}
+
+fn scenario<S: Settings + Scenario>(name: &'static str) -> Kind<dyn Scenario> {
+    kind::<S, dyn Scenario>(name, |settings| Box::new(settings))
+}
+
+fn traffic<S: Settings + Traffic>(name: &'static str) -> Kind<dyn Traffic> {
+    kind::<S, dyn Traffic>(name, |settings| Box::new(settings))
+}
+
+fn movement<S: Settings + Movement>(name: &'static str) -> Kind<dyn Movement> {
+    let mut kind = kind::<S, dyn Movement>(name, |settings| Box::new(settings));
+    kind.parts.push(Radios::json_schema);
+    kind
+}
+
+/// What all nodes that move in one plane share.
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct Plane {
+    /// How long the scenario lasts. A recording has its own length.
+    #[serde(default)]
+    duration: Option<Time>,
+}
+
+impl Plane {
+    const KEYS: &[&str] = &["duration"];
+
+    fn holding(self, groups: Vec<Group>) -> Box<dyn Scenario> {
+        Box::new(Moving { groups, duration: self.duration })
+    }
+}
+
+fn group(
+    movement: &Kind<dyn Movement>,
+    name: String,
+    mut keys: Keys,
+) -> Result<(Group, Keys), Invalid> {
+    let (radios, mut resolved) = take(&mut keys, &["nodes", "range"])?;
+    let (movement, more) = (movement.make)(keys)?;
+    resolved.extend(more);
+    let group = Group { name, radios, movement };
+    group.check()?;
+    Ok((group, resolved))
+}
+
+/// A movement as a scenario in which every node moves that way.
+fn one_group(movement: Kind<dyn Movement>) -> Kind<dyn Scenario> {
+    let (name, parts) = (movement.name, [&movement.parts[..], &[Plane::json_schema]].concat());
+    let make = move |mut keys: Keys| {
+        let (plane, mut resolved) = take::<Plane>(&mut keys, Plane::KEYS)?;
+        let (group, more) = group(&movement, String::new(), keys)?;
+        resolved.extend(more);
+        Ok((plane.holding(vec![group]), resolved))
+    };
+    Kind { name, parts, make: Box::new(make) }
+}
+
+/// The keys that these types have between them.
+pub(super) fn key_names(parts: &[Describe]) -> Vec<String> {
+    let generator = &mut SchemaGenerator::default();
+    let keys = |schema: Schema| {
+        schema
+            .get("properties")
+            .and_then(Value::as_object)
+            .map(|keys| keys.keys().cloned().collect::<Vec<_>>())
+    };
+    parts.iter().filter_map(|describe| keys(describe(generator))).flatten().collect()
+}
+
+/// Runs `make` with the kind that `keys` name. `others` are keys that the caller has taken out.
+pub(super) fn with_kind<T: ?Sized, R>(
+    kinds: &[Kind<T>],
+    what: &str,
+    mut keys: Keys,
+    others: &[&str],
+    make: impl FnOnce(&Kind<T>, Keys) -> Result<(R, Keys), Invalid>,
+) -> Result<(R, Keys), Invalid> {
+    let names = || kinds.iter().map(|kind| kind.name);
+    let Some(name) = keys.shift_remove("kind") else {
+        return Err(Invalid::new(
+            "",
+            format!(
+                "missing key `kind`; expected one of {}",
+                names().collect::<Vec<_>>().join(", ")
+            ),
+        ));
+    };
+    let Some(kind) = kinds.iter().find(|kind| name == kind.name) else {
+        return Err(Invalid::new(
+            "kind",
+            unknown_name(what, &super::axes::to_text(&name), names()),
+        ));
+    };
+    let given: Vec<String> = keys.keys().cloned().collect();
+    let (made, resolved) = make(kind, keys).map_err(|error| {
+        // A misspelt key also shows as a missing one, but the spelling is the thing to point at.
+        let mut known = key_names(&kind.parts);
+        known.extend(others.iter().map(ToString::to_string));
+        let stray = given.iter().find(|key| !known.contains(key));
+        stray.map_or(error, |key| Invalid::new(key, unknown_name("key", key, &known)))
+    })?;
+    Ok((made, [("kind".into(), name)].into_iter().chain(resolved).collect()))
+}
+
+/// Makes what `keys` describe.
+pub(super) fn make<T: ?Sized>(
+    kinds: &[Kind<T>],
+    what: &str,
+    keys: Keys,
+    others: &[&str],
+) -> Made<T> {
+    with_kind(kinds, what, keys, others, |kind, keys| (kind.make)(keys))
+}

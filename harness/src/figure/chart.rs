@@ -1,0 +1,128 @@
+//! What a figure shows, with no word of where on the page.
+
+use super::style::Style;
+use crate::experiment::Scale;
+use crate::text::{self, Grid};
+use dtn_sim_core::units::Dimension;
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Chart {
+    pub(crate) title: Option<String>,
+    /// Small print below the panels.
+    pub(crate) notes: Vec<String>,
+    pub(crate) panels: Vec<Panel>,
+    /// How many panels stand side by side.
+    pub(crate) columns: usize,
+}
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Panel {
+    pub(crate) title: String,
+    pub(crate) x: Dimensioned,
+    pub(crate) y: Dimensioned,
+    pub(crate) series: Vec<Series>,
+}
+
+/// What an axis measures.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct Dimensioned {
+    pub(crate) label: String,
+    pub(crate) dimension: Option<Dimension>,
+    /// The unit to show it in, if not one chosen to suit.
+    pub(crate) unit: Option<String>,
+    pub(crate) scale: Scale,
+    pub(crate) range: Option<(f64, f64)>,
+    /// If not empty, the values 0, 1, 2 and so on stand for these.
+    pub(crate) names: Vec<String>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Series {
+    pub(crate) label: String,
+    pub(crate) style: Style,
+    pub(crate) shape: Shape,
+    pub(crate) dots: Vec<Dot>,
+}
+
+/// How a series' dots are drawn.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Shape {
+    /// Joined, each with a marker and its interval.
+    Line,
+    /// Joined, with a marker only here and there.
+    Curve,
+    /// One dot that holds for every x.
+    Level,
+    Bars,
+    Scatter,
+}
+
+/// A value in base units.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Dot {
+    pub(crate) x: f64,
+    pub(crate) y: f64,
+    /// Half the width of the interval around y.
+    pub(crate) error: Option<f64>,
+}
+
+impl Dot {
+    pub(crate) fn at(x: f64, y: f64) -> Self {
+        Self { x, y, error: None }
+    }
+}
+
+impl Chart {
+    /// The same values in words: a column for each x, and a row for each panel and series.
+    pub(crate) fn to_grid(&self) -> Grid {
+        let Some(first) = self.panels.first() else { return Grid::default() };
+        let mut xs: Vec<f64> = self
+            .panels
+            .iter()
+            .flat_map(|panel| &panel.series)
+            .flat_map(|series| &series.dots)
+            .map(|dot| dot.x)
+            .collect();
+        xs.retain(|x| !x.is_nan());
+        xs.sort_by(f64::total_cmp);
+        xs.dedup();
+        let heading = |&x: &f64| {
+            first
+                .x
+                .names
+                .get(x as usize)
+                .cloned()
+                .unwrap_or_else(|| text::cell(&Some(x).into(), first.x.dimension))
+        };
+        let several_metrics = self.panels.iter().any(|panel| panel.y.label != first.y.label);
+        let mut rows = Vec::new();
+        for panel in &self.panels {
+            for series in &panel.series {
+                let only = panel.series.len() == 1;
+                let parts = [
+                    (&panel.y.label, several_metrics || only),
+                    (&panel.title, true),
+                    (&series.label, !only),
+                ];
+                let name: Vec<&str> = parts
+                    .iter()
+                    .filter(|(part, shown)| *shown && !part.is_empty())
+                    .map(|(part, _)| part.as_str())
+                    .collect();
+                let value = |&x: &f64| {
+                    let dot =
+                        series.dots.iter().find(|dot| dot.x == x || series.shape == Shape::Level);
+                    dot.map_or("–".into(), |dot| {
+                        text::measured(dot.y, dot.error, panel.y.dimension)
+                    })
+                };
+                rows.push([name.join(", ")].into_iter().chain(xs.iter().map(value)).collect());
+            }
+        }
+        Grid {
+            header: [first.x.label.clone()].into_iter().chain(xs.iter().map(heading)).collect(),
+            rows,
+            left_aligned: 1,
+        }
+    }
+}

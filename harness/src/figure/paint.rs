@@ -1,0 +1,249 @@
+//! Lays a chart out on the page. The legend stands above the panels, where it covers nothing.
+
+use super::axis::Axis;
+use super::canvas::{self, Anchor, Canvas, Spot, text_width, wrap};
+use super::chart::{Chart, Dot, Panel, Series, Shape};
+use super::plot::Plot;
+use anyhow::Result;
+use plotters::style::{BLACK, RGBColor};
+
+/// One panel alone fills a journal's column with type of about 8 points.
+const PANEL_WIDTH: f64 = 460.0;
+const PLOT_HEIGHT: f64 = 250.0;
+const TYPE: f64 = 14.0;
+const SMALL_TYPE: f64 = 12.5;
+const LINE: f64 = 19.0;
+const MARGIN: f64 = 10.0;
+const SAMPLE_WIDTH: f64 = 36.0;
+const GRID: RGBColor = RGBColor(225, 225, 225);
+
+/// A panel with its axes chosen and its text measured.
+struct Fitted<'a> {
+    panel: &'a Panel,
+    x: Axis,
+    y: Axis,
+    y_label: Vec<String>,
+    /// The lines of each label on the x axis, or None if they must stand upright to fit.
+    x_ticks: Option<Vec<Vec<String>>>,
+    left: f64,
+}
+
+impl<'a> Fitted<'a> {
+    /// Panels that measure the same thing share their axis.
+    fn new(chart: &'a Chart, panel: &'a Panel) -> Self {
+        let dots = |alike: &dyn Fn(&Panel) -> bool| -> Vec<Dot> {
+            chart
+                .panels
+                .iter()
+                .filter(|other| alike(other))
+                .flat_map(|other| &other.series)
+                .flat_map(|series| &series.dots)
+                .copied()
+                .collect()
+        };
+        let xs: Vec<f64> = dots(&|other| other.x == panel.x).iter().map(|dot| dot.x).collect();
+        let in_view = |dot: &&Dot| {
+            panel.x.range.is_none_or(|(low, high)| (low..=high).contains(&dot.x) || dot.x.is_nan())
+        };
+        let reach = |dot: &Dot| [dot.y, dot.y + dot.error.unwrap_or(0.0).min(dot.y.abs())];
+        let ys: Vec<f64> =
+            dots(&|other| other.y == panel.y).iter().filter(in_view).flat_map(reach).collect();
+        let (x, y) = (Axis::new(&panel.x, &xs, false), Axis::new(&panel.y, &ys, true));
+        let y_label = wrap(&y.label, TYPE, PLOT_HEIGHT + 20.0);
+        let widest =
+            y.ticks.iter().map(|(_, text)| text_width(text, SMALL_TYPE)).fold(0.0, f64::max);
+        let left = MARGIN + LINE * y_label.len() as f64 + widest + 12.0;
+        let room = (PANEL_WIDTH - left - 2.0 * MARGIN) / x.ticks.len().max(1) as f64 - 5.0;
+        let lines: Vec<Vec<String>> =
+            x.ticks.iter().map(|(_, text)| wrap(text, SMALL_TYPE, room)).collect();
+        let fits = panel.x.names.is_empty()
+            || lines.iter().flatten().all(|line| text_width(line, SMALL_TYPE) <= room);
+        Self { panel, x, y, y_label, x_ticks: fits.then_some(lines), left }
+    }
+
+    fn tick_height(&self) -> f64 {
+        match &self.x_ticks {
+            Some(lines) => 16.0 * lines.iter().map(Vec::len).max().unwrap_or(1) as f64,
+            None => self
+                .x
+                .ticks
+                .iter()
+                .map(|(_, text)| text_width(text, SMALL_TYPE))
+                .fold(0.0, f64::max),
+        }
+    }
+
+    fn heading(&self) -> Vec<String> {
+        wrap(&self.panel.title, TYPE, PANEL_WIDTH - self.left - MARGIN)
+    }
+
+    fn x_label(&self) -> Vec<String> {
+        wrap(&self.x.label, TYPE, PANEL_WIDTH - self.left - MARGIN)
+    }
+
+    fn height(&self) -> f64 {
+        LINE * (self.heading().len() + self.x_label().len()) as f64
+            + PLOT_HEIGHT
+            + self.tick_height()
+            + 28.0
+    }
+
+    fn draw(&self, canvas: &Canvas<'_>, corner: Spot) -> Result<()> {
+        let heading = self.heading();
+        let (left, top) = (corner.0 + self.left, corner.1 + LINE * heading.len() as f64 + 8.0);
+        let (right, bottom) = (corner.0 + PANEL_WIDTH - 2.0 * MARGIN, top + PLOT_HEIGHT);
+        let centre = f64::midpoint(left, right);
+        stack(canvas, &heading, (centre, corner.1 + 2.0), TYPE, Anchor::Centre)?;
+        for (position, text) in &self.y.ticks {
+            let y = bottom - position * PLOT_HEIGHT;
+            canvas.line(&[(left, y), (right, y)], GRID, 0.8)?;
+            canvas.line(&[(left - 4.0, y), (left, y)], BLACK, 1.0)?;
+            canvas.text(text, (left - 7.0, y), SMALL_TYPE, Anchor::Right)?;
+        }
+        for (index, (position, text)) in self.x.ticks.iter().enumerate() {
+            let x = left + position * (right - left);
+            canvas.line(&[(x, bottom), (x, bottom + 4.0)], BLACK, 1.0)?;
+            match &self.x_ticks {
+                Some(lines) => {
+                    stack(canvas, &lines[index], (x, bottom + 6.0), SMALL_TYPE, Anchor::Centre)?
+                }
+                None => canvas.text(text, (x, bottom + 7.0), SMALL_TYPE, Anchor::Hanging)?,
+            }
+        }
+        stack(
+            canvas,
+            &self.x_label(),
+            (centre, bottom + self.tick_height() + 10.0),
+            TYPE,
+            Anchor::Centre,
+        )?;
+        for (index, line) in self.y_label.iter().enumerate() {
+            canvas.text(
+                line,
+                (corner.0 + MARGIN + LINE * (index as f64 + 0.4), top + PLOT_HEIGHT / 2.0),
+                TYPE,
+                Anchor::Upright,
+            )?;
+        }
+        Plot {
+            canvas,
+            x: &self.x,
+            y: &self.y,
+            top_left: (left, top),
+            bottom_right: (right, bottom),
+        }
+        .draw(&self.panel.series)?;
+        canvas.line(&[(left, top), (left, bottom), (right, bottom)], BLACK, 1.0)?;
+        for x in self
+            .x
+            .gap
+            .iter()
+            .flat_map(|gap| [-2.5, 2.5].map(|shift| left + gap * (right - left) + shift))
+        {
+            canvas.line(&[(x - 2.5, bottom + 5.0), (x + 2.5, bottom - 5.0)], BLACK, 1.0)?;
+        }
+        Ok(())
+    }
+}
+
+/// Lines of text, one below the other, from `top`.
+fn stack(
+    canvas: &Canvas<'_>,
+    lines: &[String],
+    (x, top): Spot,
+    size: f64,
+    anchor: Anchor,
+) -> Result<()> {
+    lines.iter().enumerate().try_for_each(|(index, line)| {
+        canvas.text(line, (x, top + size * 1.3 * (index as f64 + 0.5)), size, anchor)
+    })
+}
+
+/// The series that have a label, each once, and how many fit side by side.
+struct Legend<'a> {
+    entries: Vec<&'a Series>,
+    widths: Vec<f64>,
+}
+
+impl<'a> Legend<'a> {
+    fn new(chart: &'a Chart, width: f64) -> Self {
+        let mut entries: Vec<&Series> = Vec::new();
+        for series in chart.panels.iter().flat_map(|panel| &panel.series) {
+            if !series.label.is_empty() && entries.iter().all(|other| other.label != series.label) {
+                entries.push(series);
+            }
+        }
+        let needed: Vec<f64> = entries
+            .iter()
+            .map(|series| SAMPLE_WIDTH + text_width(&series.label, SMALL_TYPE) + 14.0)
+            .collect();
+        let widths = |columns: usize| -> Vec<f64> {
+            (0..columns)
+                .map(|column| {
+                    needed
+                        .iter()
+                        .skip(column)
+                        .step_by(columns)
+                        .fold(0.0, |widest, &width| width.max(widest))
+                })
+                .collect()
+        };
+        let fitting = (1..=entries.len())
+            .rev()
+            .map(widths)
+            .find(|widths| widths.iter().sum::<f64>() <= width);
+        Self { widths: fitting.unwrap_or_else(|| widths(1)), entries }
+    }
+
+    fn size(&self) -> Spot {
+        (self.widths.iter().sum(), LINE * self.entries.len().div_ceil(self.widths.len()) as f64)
+    }
+
+    fn draw(&self, canvas: &Canvas<'_>, (left, top): Spot) -> Result<()> {
+        for (index, series) in self.entries.iter().enumerate() {
+            let x = left + self.widths[..index % self.widths.len()].iter().sum::<f64>();
+            let y = top + LINE * ((index / self.widths.len()) as f64 + 0.5);
+            let end = x + SAMPLE_WIDTH - 5.0;
+            match series.shape {
+                Shape::Bars => canvas.bar((x + 8.0, y - 6.0), (end, y + 6.0), series.style)?,
+                Shape::Scatter => {}
+                _ => canvas.dashed(&[(x, y), (end, y)], series.style)?,
+            }
+            if !matches!(series.shape, Shape::Bars | Shape::Level) {
+                canvas.marker((f64::midpoint(x, end), y), 4.0, series.style)?;
+            }
+            canvas.text(&series.label, (x + SAMPLE_WIDTH, y), SMALL_TYPE, Anchor::Left)?;
+        }
+        Ok(())
+    }
+}
+
+pub(super) fn svg(chart: &Chart) -> Result<String> {
+    let panels: Vec<Fitted<'_>> =
+        chart.panels.iter().map(|panel| Fitted::new(chart, panel)).collect();
+    let (columns, panel_height) =
+        (chart.columns.max(1), panels.iter().map(Fitted::height).fold(0.0, f64::max));
+    let panels_width = PANEL_WIDTH * columns as f64;
+    let legend = Legend::new(chart, panels_width - MARGIN);
+    let width = panels_width.max(legend.size().0 + MARGIN);
+    let title = wrap(chart.title.as_deref().unwrap_or_default(), TYPE + 1.0, width - 2.0 * MARGIN);
+    let notes: Vec<String> =
+        chart.notes.iter().flat_map(|note| wrap(note, 11.0, width - 2.0 * MARGIN)).collect();
+    let legend_top = 6.0 + (LINE + 3.0) * title.len() as f64;
+    let panels_top = legend_top + legend.size().1 + 2.0;
+    let notes_top = panels_top + panel_height * panels.len().div_ceil(columns) as f64;
+    canvas::page((width, notes_top + 15.0 * notes.len() as f64 + 4.0), |canvas| {
+        stack(canvas, &title, (width / 2.0, 6.0), TYPE + 1.0, Anchor::Centre)?;
+        legend.draw(canvas, ((width - legend.size().0) / 2.0 + 7.0, legend_top))?;
+        for (index, panel) in panels.iter().enumerate() {
+            panel.draw(
+                canvas,
+                (
+                    PANEL_WIDTH * (index % columns) as f64,
+                    panels_top + panel_height * (index / columns) as f64,
+                ),
+            )?;
+        }
+        stack(canvas, &notes, (MARGIN, notes_top), 11.0, Anchor::Left)
+    })
+}

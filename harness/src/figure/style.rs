@@ -1,0 +1,107 @@
+//! Colours, markers and dashes. Series differ in all three, so that they survive print in grey.
+
+use crate::experiment::Experiment;
+use indexmap::IndexSet;
+use plotters::style::RGBColor;
+
+/// Okabe and Ito's palette for colour-blind readers, then darker tones from Paul Tol's.
+const COLOURS: [u32; 12] = [
+    0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7, 0xe69f00, 0x000000, 0x56b4e9, 0x882255, 0x999933,
+    0x332288, 0x777777, 0x117733,
+];
+
+/// Lengths of dash and gap, in turn.
+const DASHES: [&[f64]; 7] = [
+    &[],
+    &[8.0, 4.0],
+    &[2.0, 3.0],
+    &[9.0, 3.0, 2.0, 3.0],
+    &[4.0, 3.0],
+    &[14.0, 4.0],
+    &[7.0, 3.0, 2.0, 3.0, 2.0, 3.0],
+];
+
+/// Outlines around the origin. An empty one is a circle.
+const MARKERS: [&[(f64, f64)]; 5] = [
+    &[],
+    &[(-0.9, -0.9), (0.9, -0.9), (0.9, 0.9), (-0.9, 0.9)],
+    &[(0.0, -1.25), (1.15, 0.8), (-1.15, 0.8)],
+    &[(0.0, -1.25), (1.25, 0.0), (0.0, 1.25), (-1.25, 0.0)],
+    &[(0.0, 1.25), (1.15, -0.8), (-1.15, -0.8)],
+];
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Style {
+    colour: usize,
+    /// Picks the marker, the dash and the hatching. None for a plain line.
+    pattern: Option<usize>,
+}
+
+impl Style {
+    /// For a line that guides the eye.
+    pub(crate) const GUIDE: Self = Self { colour: 5, pattern: None };
+
+    pub(crate) fn nth(index: usize) -> Self {
+        Self { colour: index, pattern: Some(index) }
+    }
+
+    pub(super) fn colour(self) -> RGBColor {
+        let [_, red, green, blue] = COLOURS[self.colour % COLOURS.len()].to_be_bytes();
+        RGBColor(red, green, blue)
+    }
+
+    pub(super) fn dash(self) -> &'static [f64] {
+        DASHES[self.pattern.unwrap_or(0) % DASHES.len()]
+    }
+
+    /// The marker's outline, and whether it is filled.
+    pub(super) fn marker(self) -> Option<(&'static [(f64, f64)], bool)> {
+        self.pattern.map(|pattern| {
+            (MARKERS[pattern % MARKERS.len()], (pattern / MARKERS.len()).is_multiple_of(2))
+        })
+    }
+
+    /// The slopes of the lines that hatch a bar.
+    pub(super) fn hatching(self) -> &'static [f64] {
+        [&[][..], &[1.0], &[-1.0], &[0.0], &[1.0, -1.0], &[0.4], &[-0.4]]
+            [self.pattern.unwrap_or(0) % 7]
+    }
+}
+
+/// Gives a protocol the same style in every figure, and any other series one that is free.
+pub(super) struct Styles {
+    protocols: IndexSet<String>,
+    given: Vec<(String, Style)>,
+}
+
+impl Styles {
+    pub(super) fn new(experiment: &Experiment) -> Self {
+        let labels = experiment
+            .labels()
+            .column("protocol")
+            .into_iter()
+            .flat_map(|column| column.cells())
+            .map(|cell| cell.to_string());
+        Self {
+            protocols: experiment.about.styles.iter().cloned().chain(labels).collect(),
+            given: Vec::new(),
+        }
+    }
+
+    /// The style of the series called `label`. Variants of a protocol share its colour.
+    pub(super) fn of(&mut self, protocol: Option<&str>, label: &str) -> Style {
+        if let Some(&(_, style)) = self.given.iter().find(|(other, _)| other == label) {
+            return style;
+        }
+        let taken = |style: Style| self.given.iter().any(|(_, other)| *other == style);
+        let style = match protocol.and_then(|protocol| self.protocols.get_index_of(protocol)) {
+            Some(colour) => (colour..)
+                .map(|pattern| Style { colour, pattern: Some(pattern) })
+                .find(|&style| !taken(style)),
+            None => (0..).map(Style::nth).find(|&style| !taken(style)),
+        };
+        let style = style.unwrap_or(Style::GUIDE);
+        self.given.push((label.into(), style));
+        style
+    }
+}

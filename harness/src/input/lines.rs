@@ -1,0 +1,228 @@
+//! The one decoding layer: bytes to lines of text, however the file was saved.
+
+use super::Source;
+use crate::error::{BadInput, Checked, note};
+use crate::limits;
+use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
+use std::fmt::Display;
+use std::io::{BufRead, BufReader, Read};
+use std::ops::Range;
+
+/// Bytes decoded at once.
+const BLOCK: u64 = 1 << 15;
+
+/// A file's lines, read as a stream.
+///
+/// It takes UTF-8, UTF-16 and byte-order marks, and any of LF, CRLF and CR. A line that is not
+/// UTF-8 is read as Windows-1252, with a note.
+pub(crate) struct Lines {
+    source: Source,
+    reader: Box<dyn Read>,
+    /// Bytes read past the end of the last whole line.
+    raw: Vec<u8>,
+    /// Whole lines, decoded.
+    block: String,
+    line: Range<usize>,
+    /// Where in the block the next line starts.
+    next: usize,
+    number: usize,
+    bytes: u64,
+    noted: bool,
+}
+
+impl Lines {
+    pub(crate) fn open(source: &Source) -> Checked<Self> {
+        let mut bytes = BufReader::new(source.open()?);
+        let head = bytes
+            .fill_buf()
+            .map_err(|error| source.error(format_args!("cannot be read: {error}")))?;
+        let utf16 = match head {
+            [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
+                return Err(source.error("is in UTF-32; save it as UTF-8"));
+            }
+            [0xff, 0xfe, ..] | [1..=255, 0, 1..=255, 0, ..] => Some(UTF_16LE),
+            [0xfe, 0xff, ..] | [0, 1..=255, 0, 1..=255, ..] => Some(UTF_16BE),
+            _ => None,
+        };
+        let reader: Box<dyn Read> = match utf16 {
+            Some(encoding) => Box::new(
+                encoding_rs_io::DecodeReaderBytesBuilder::new()
+                    .encoding(Some(encoding))
+                    .build(bytes),
+            ),
+            None => Box::new(bytes),
+        };
+        Ok(Self {
+            source: source.clone(),
+            reader,
+            raw: Vec::new(),
+            block: String::new(),
+            line: 0..0,
+            next: 0,
+            number: 0,
+            bytes: 0,
+            noted: false,
+        })
+    }
+
+    /// A whole small file, with LF line ends.
+    pub(crate) fn read_all(source: &Source) -> Checked<String> {
+        let (mut lines, mut text) = (Self::open(source)?, String::new());
+        while lines.advance()? {
+            text.extend([lines.untrimmed(), "\n"]);
+            if text.len() > limits::SETTINGS_BYTES {
+                return Err(source.error(format_args!(
+                    "is over {} MB, the limit for settings",
+                    limits::SETTINGS_BYTES >> 20
+                )));
+            }
+        }
+        Ok(text)
+    }
+
+    /// The first `count` lines that are neither empty nor comments, each with its number.
+    pub(crate) fn head(source: &Source, count: usize) -> Checked<Vec<(usize, String)>> {
+        let (mut lines, mut head) = (Self::open(source)?, Vec::new());
+        while head.len() < count && lines.advance_to_content()? {
+            head.push((lines.number, lines.line().chars().take(4096).collect()));
+        }
+        Ok(head)
+    }
+
+    /// The current line, without the white space around it.
+    #[inline]
+    pub(crate) fn line(&self) -> &str {
+        self.untrimmed().trim()
+    }
+
+    /// The current line as it stands.
+    #[inline]
+    pub(crate) fn untrimmed(&self) -> &str {
+        &self.block[self.line.clone()]
+    }
+
+    pub(crate) fn number(&self) -> usize {
+        self.number
+    }
+
+    /// An error about the current line.
+    pub(crate) fn error(&self, cause: impl Display) -> BadInput {
+        BadInput(format!("{}:{}: {cause}", self.source, self.number))
+    }
+
+    /// Moves to the next line that is neither empty nor a `#` comment.
+    #[inline]
+    pub(crate) fn advance_to_content(&mut self) -> Checked<bool> {
+        while self.advance()? {
+            let plain = self.block.as_bytes()[self.line.clone()]
+                .first()
+                .is_some_and(u8::is_ascii_alphanumeric);
+            if plain || !matches!(self.line().as_bytes(), [] | [b'#', ..]) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Moves to the next line. False at the end of the file.
+    #[inline]
+    pub(crate) fn advance(&mut self) -> Checked<bool> {
+        if self.next == self.block.len() && !self.refill()? {
+            return Ok(false);
+        }
+        let length = memchr::memchr(b'\n', &self.block.as_bytes()[self.next..]).unwrap_or_default();
+        self.line = self.next..self.next + length;
+        (self.next, self.number) = (self.line.end + 1, self.number + 1);
+        Ok(true)
+    }
+
+    /// An error about the line that is `ahead` of the next.
+    fn error_ahead(&self, ahead: usize, cause: impl Display) -> BadInput {
+        BadInput(format!("{}:{}: {cause}", self.source, self.number + 1 + ahead))
+    }
+
+    /// Decodes the next block of whole lines, each ending in LF.
+    fn refill(&mut self) -> Checked<bool> {
+        let whole = self.read_lines()?;
+        let mut raw = std::mem::take(&mut self.raw);
+        (self.line, self.next) = (0..0, 0);
+        self.block.clear();
+        let bytes = &raw[..whole];
+        match std::str::from_utf8(bytes) {
+            Ok(text)
+                if bytes.is_ascii()
+                    && text.ends_with('\n')
+                    && memchr::memchr3(b'\r', 0, 0x1a, bytes).is_none() =>
+            {
+                self.block.push_str(text)
+            }
+            _ => self.decode_each_line(bytes)?,
+        }
+        raw.drain(..whole);
+        self.raw = raw;
+        Ok(!self.block.is_empty())
+    }
+
+    fn decode_each_line(&mut self, mut bytes: &[u8]) -> Checked<()> {
+        for ahead in 0.. {
+            if bytes.is_empty() {
+                break;
+            }
+            let (line, rest) =
+                bytes.split_at(memchr::memchr2(b'\n', b'\r', bytes).unwrap_or(bytes.len()));
+            bytes = rest.strip_prefix(b"\r\n").or(rest.get(1..)).unwrap_or_default();
+            // A mark may stand on any line of files that were joined, and DOS ends a file with 0x1a.
+            let line = line.strip_prefix(b"\xef\xbb\xbf").unwrap_or(line);
+            let line = line.strip_suffix(b"\x1a").unwrap_or(line);
+            match std::str::from_utf8(line) {
+                _ if line.contains(&0) => {
+                    return Err(
+                        self.error_ahead(ahead, "this is not a text file: it has a NUL byte")
+                    );
+                }
+                Ok(text) => self.block.push_str(text),
+                Err(_) => {
+                    self.block.push_str(&WINDOWS_1252.decode_without_bom_handling(line).0);
+                    if !std::mem::replace(&mut self.noted, true) {
+                        note(self.error_ahead(ahead, "not UTF-8; read as Windows-1252").0);
+                    }
+                }
+            }
+            self.block.push('\n');
+        }
+        Ok(())
+    }
+
+    /// Reads until `raw` has a whole line or the file ends, and says how much of it is whole lines.
+    fn read_lines(&mut self) -> Checked<usize> {
+        loop {
+            let searched = self.raw.len().saturating_sub(1);
+            let read = (&mut self.reader).take(BLOCK).read_to_end(&mut self.raw);
+            let read = read.map_err(|error| {
+                self.error_ahead(0, format_args!("the file is damaged or cut short: {error}"))
+            })?;
+            self.bytes += read as u64;
+            if self.raw.len() > limits::LINE_BYTES {
+                return Err(self.error_ahead(
+                    0,
+                    format_args!(
+                        "the line is over {} MB, which is the limit",
+                        limits::LINE_BYTES >> 20
+                    ),
+                ));
+            } else if self.bytes > limits::FILE_BYTES || self.number > limits::LINES {
+                let (gigabytes, lines) = (limits::FILE_BYTES >> 30, limits::LINES);
+                return Err(self.error_ahead(0, format_args!("decompressed, the file is over the limit of {gigabytes} GB or {lines} lines")));
+            } else if read == 0 {
+                return Ok(self.raw.len());
+            }
+            // A CR at the very end may be the first half of a CRLF.
+            let fresh = &self.raw[searched..];
+            if let Some(last) =
+                memchr::memrchr3(b'\n', b'\r', 0, fresh.strip_suffix(b"\r").unwrap_or(fresh))
+            {
+                return Ok(searched + last + 1);
+            }
+        }
+    }
+}

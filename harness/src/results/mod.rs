@@ -1,0 +1,139 @@
+//! The runs of an experiment as tables: gathered, summarised, stored and read back.
+
+pub(crate) mod baseline;
+pub(crate) mod csv;
+pub(crate) mod frame;
+pub(crate) mod statistics;
+pub(crate) mod summary;
+
+use crate::error::BadInput;
+use crate::experiment::{Data, Experiment};
+use crate::limits;
+use crate::output;
+use crate::sweep::{Outcome, Run};
+use crate::table::{Column, Holds, Table};
+use anyhow::Result;
+use std::collections::BTreeMap;
+use std::path::Path;
+
+/// The table of runs, and those of messages, samples and events where they are kept.
+#[derive(Debug, Default)]
+pub(crate) struct Results(BTreeMap<Data, Table>);
+
+/// The columns that say which run each row is from: `protocol`, `seed` and the swept keys.
+fn identify(experiment: &Experiment, runs: &[Run]) -> Table {
+    let mut table = experiment.labels().take(&runs.iter().map(|run| run.point).collect::<Vec<_>>());
+    let seeds =
+        Column::new("seed", Holds::WholeNumbers, runs.iter().map(|run| Some(run.seed as f64)));
+    table.columns.insert(table.columns.len().min(1), seeds);
+    table
+}
+
+impl Results {
+    pub(crate) fn gather(
+        experiment: &Experiment,
+        runs: &[Run],
+        mut outcomes: Vec<Outcome>,
+    ) -> Result<Self> {
+        let rows: usize = outcomes
+            .iter()
+            .flat_map(|outcome| &outcome.details)
+            .map(|(_, table)| table.rows())
+            .sum();
+        if rows > limits::DETAIL_ROWS {
+            let limit = limits::DETAIL_ROWS;
+            return Err(BadInput(format!(
+                "{}: {rows} rows of messages, samples and events; the limit is {limit}",
+                experiment.file.display()
+            ))
+            .into());
+        }
+        let mut details: BTreeMap<Data, (Vec<Run>, Table)> = BTreeMap::new();
+        for (&run, outcome) in runs.iter().zip(&mut outcomes) {
+            for (data, table) in std::mem::take(&mut outcome.details) {
+                let (origins, all) = details.entry(data).or_default();
+                origins.extend(std::iter::repeat_n(run, table.rows()));
+                all.append(&table);
+            }
+        }
+        let labelled = |(data, (origins, rest)): (Data, (Vec<Run>, Table))| {
+            let mut table = identify(experiment, &origins);
+            table.columns.extend(rest.columns);
+            (data, table)
+        };
+        let mut results = Self(details.into_iter().map(labelled).collect());
+        let mut table = identify(experiment, runs);
+        for metric in experiment.metrics() {
+            let holds = if metric.whole { Holds::WholeNumbers } else { Holds::Numbers };
+            table.columns.push(Column::new(
+                metric.name,
+                holds,
+                outcomes.iter().map(Outcome::metric(metric.name)),
+            ));
+            if metric.name == "control_bytes" {
+                table.columns.push(Column::texts(
+                    "fingerprint",
+                    outcomes.iter().map(|outcome| format!("{:016x}", outcome.fingerprint)),
+                ));
+            }
+        }
+        results.0.insert(Data::Runs, table);
+        Ok(results)
+    }
+
+    /// Empty if such rows are not kept.
+    pub(crate) fn table(&self, data: Data) -> &Table {
+        static EMPTY: Table = Table { columns: Vec::new() };
+        self.0.get(&data).unwrap_or(&EMPTY)
+    }
+
+    /// Writes each table as Parquet and CSV, and removes those of kinds that are no longer kept.
+    pub(crate) fn store(&self, folder: &Path) -> Result<()> {
+        for data in Data::ALL {
+            let [parquet, text] = ["parquet", "csv"]
+                .map(|extension| folder.join(format!("{}.{extension}", data.name())));
+            if let Some(table) = self.0.get(&data) {
+                output::write_with(&parquet, |file| frame::write_parquet(table, file))?;
+                output::write_with(&text, |file| csv::write(table, true, file))?;
+            } else {
+                [parquet, text].iter().for_each(|stale| _ = std::fs::remove_file(stale));
+            }
+        }
+        Ok(())
+    }
+
+    /// Reads back what [`store`](Self::store) wrote.
+    pub(crate) fn load(experiment: &Experiment, folder: &Path) -> Result<Self> {
+        let mut results = Self::default();
+        for data in Data::ALL.into_iter().filter(|&data| experiment.has(data)) {
+            let path = folder.join(format!("{}.parquet", data.name()));
+            let again = format!("run `dtnlab run {}`", experiment.file.display());
+            if !path.exists() {
+                return Err(
+                    BadInput(format!("there is no {}; {again} first", path.display())).into()
+                );
+            }
+            let table = frame::read_parquet(&path)
+                .map_err(|error| BadInput(format!("{}: {error:#}", path.display())))?;
+            let metrics = experiment
+                .metrics()
+                .filter(|metric| data == Data::Runs && metric.needs.key().is_some())
+                .map(|metric| metric.name);
+            if let Some(absent) = experiment
+                .grid
+                .keys()
+                .into_iter()
+                .chain(metrics)
+                .find(|key| table.column(key).is_none())
+            {
+                return Err(BadInput(format!(
+                    "{} has no column `{absent}`; {again} again",
+                    path.display()
+                ))
+                .into());
+            }
+            results.0.insert(data, table);
+        }
+        Ok(results)
+    }
+}

@@ -1,0 +1,75 @@
+//! Means with Student's intervals.
+
+use rustc_hash::FxHashMap;
+use statrs::distribution::{ContinuousCDF, Normal, StudentsT};
+use std::cell::RefCell;
+
+/// A mean over seeds.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub(crate) struct Estimate {
+    /// None if no value is defined.
+    pub(crate) mean: Option<f64>,
+    /// The sample standard deviation; None for fewer than two values.
+    pub(crate) deviation: Option<f64>,
+    pub(crate) count: usize,
+}
+
+impl Estimate {
+    pub(super) fn new(mean: Option<f64>, deviation: Option<f64>, count: usize) -> Self {
+        Self {
+            mean: mean.filter(|_| count > 0),
+            deviation: deviation.filter(|deviation| count > 1 && !deviation.is_nan()),
+            count,
+        }
+    }
+
+    pub(crate) fn standard_error(&self) -> Option<f64> {
+        Some(self.deviation? / (self.count as f64).sqrt())
+    }
+
+    /// Half the width of the 95% interval.
+    pub(crate) fn half_width(&self) -> Option<f64> {
+        Some(self.standard_error()? * critical_t(0.05, self.count - 1))
+    }
+}
+
+/// The t that is exceeded in either direction with probability `alpha`.
+pub(crate) fn critical_t(alpha: f64, freedom: usize) -> f64 {
+    thread_local!(static KNOWN: RefCell<FxHashMap<(u64, usize), f64>> = RefCell::default());
+    let compute = || match (1.0 - alpha / 2.0, freedom as f64) {
+        // The general inverse loses digits out here, where two terms of Fisher's series give nine.
+        (probability, freedom @ 5000.0..) => {
+            let z = Normal::standard().inverse_cdf(probability);
+            z + z * (z * z + 1.0) / (4.0 * freedom)
+                + z * ((5.0 * z * z + 16.0) * z * z + 3.0) / (96.0 * freedom * freedom)
+        }
+        (probability, freedom) => {
+            StudentsT::new(0.0, 1.0, freedom).map_or(f64::NAN, |t| t.inverse_cdf(probability))
+        }
+    };
+    // Rounded, so that the last bits of a platform's logarithm do not reach the tables.
+    KNOWN.with_borrow_mut(|known| {
+        *known.entry((alpha.to_bits(), freedom)).or_insert_with(|| (compute() * 1e9).round() / 1e9)
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn critical_values_match_the_tables() {
+        for (freedom, t) in [
+            (1, 12.7062),
+            (4, 2.7764),
+            (29, 2.0452),
+            (999, 1.9623),
+            (100_000, 1.96),
+            (1_999_999, 1.96),
+        ] {
+            assert!(
+                (super::critical_t(0.05, freedom) - t).abs() < 1e-4,
+                "{freedom}: {}",
+                super::critical_t(0.05, freedom)
+            );
+        }
+    }
+}

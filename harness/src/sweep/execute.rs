@@ -1,0 +1,224 @@
+//! Runs in parallel. A contact plan is made once for the runs that share it, and freed after them.
+
+use super::{Outcome, Run};
+use crate::error::{BadInput, Checked};
+use crate::experiment::{Experiment, Grid, Point};
+use anyhow::Result;
+use dtn_sim_core::plan::{ContactPlan, NodeId};
+use dtn_sim_core::record::RunRecord;
+use dtn_sim_core::traffic::Message;
+use dtn_sim_core::{AnyProtocol, Invalid, Measure, Simulation};
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+use std::cell::RefCell;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, Mutex, Once, PoisonError};
+
+/// A scenario, and the seed if its plan depends on one.
+type PlanKey = (usize, Option<u64>);
+
+/// What a run's inputs are made into.
+#[derive(Clone)]
+pub(crate) struct Inputs {
+    pub(crate) plan: Arc<ContactPlan>,
+    pub(crate) messages: Arc<[Message]>,
+}
+
+pub(crate) struct Runner<'a> {
+    grid: &'a Grid,
+    /// Plans that were made for checking, kept for their runs.
+    ready: Mutex<FxHashMap<PlanKey, Arc<ContactPlan>>>,
+}
+
+impl<'a> Runner<'a> {
+    pub(crate) fn new(experiment: &'a Experiment) -> Self {
+        Self { grid: &experiment.grid, ready: Mutex::default() }
+    }
+
+    /// Tries the settings of each point among `runs` against its scenario, so that a missing file
+    /// or an unknown node is found before the first run and not after an hour.
+    pub(crate) fn check(&self, runs: &[Run]) -> Checked<()> {
+        const KEPT_CONTACTS: usize = 2_000_000;
+        let mut firsts = runs.to_vec();
+        firsts.dedup_by_key(|run| run.point);
+        let order = self.order(&firsts);
+        let groups: Vec<&[usize]> =
+            order.chunk_by(|&a, &b| self.plan_key(firsts[a]) == self.plan_key(firsts[b])).collect();
+        let check_group = |group: &&[usize]| {
+            let plan = self.plan(firsts[group[0]])?;
+            for batch in
+                group.chunk_by(|&a, &b| self.traffic_key(firsts[a]) == self.traffic_key(firsts[b]))
+            {
+                let inputs = self.with_messages(firsts[batch[0]], &plan)?;
+                batch.iter().try_for_each(|&index| {
+                    self.simulate(firsts[index], &inputs, None, Simulation::check)
+                })?;
+            }
+            let mut ready = self.ready.lock().unwrap_or_else(PoisonError::into_inner);
+            if ready.values().map(|plan| plan.contacts().len() + plan.nodes()).sum::<usize>()
+                < KEPT_CONTACTS
+                && ready.len() < 64
+            {
+                ready.insert(self.plan_key(firsts[group[0]]), plan);
+            }
+            Ok(())
+        };
+        // A panic here will come again in its run, which reports it.
+        groups
+            .par_iter()
+            .find_map_first(|group| guarded(|| check_group(group)).ok()?.err())
+            .map_or(Ok(()), Err)
+    }
+
+    /// Calls `done` with the index and the outcome of each run, or what it said as it panicked.
+    pub(crate) fn run(
+        &self,
+        runs: &[Run],
+        done: &(dyn Fn(usize, Result<Outcome, String>) -> Result<()> + Sync),
+    ) -> Result<()> {
+        let order = self.order(runs);
+        let fail_all = |indices: &[usize], panic: String| {
+            indices.iter().try_for_each(|&index| done(index, Err(panic.clone())))
+        };
+        let run_one = |index: usize, inputs: &Inputs| {
+            let measure = &self.grid.measures[self.point(runs[index]).measure].value;
+            let outcome = || {
+                self.record(runs[index], inputs, None)
+                    .map(|record| Outcome::new(&record, &inputs.plan, measure))
+            };
+            done(
+                index,
+                guarded(outcome).map_or_else(|panic| Ok(Err(panic)), |outcome| outcome.map(Ok))?,
+            )
+        };
+        let run_batch = |batch: &[usize], plan: &Arc<ContactPlan>| match guarded(|| {
+            self.with_messages(runs[batch[0]], plan)
+        }) {
+            Err(panic) => fail_all(batch, panic),
+            Ok(inputs) => {
+                let inputs = inputs?;
+                batch.par_iter().with_max_len(1).try_for_each(|&index| run_one(index, &inputs))
+            }
+        };
+        let groups: Vec<&[usize]> =
+            order.chunk_by(|&a, &b| self.plan_key(runs[a]) == self.plan_key(runs[b])).collect();
+        groups.par_iter().with_max_len(1).try_for_each(|group| {
+            match guarded(|| self.plan(runs[group[0]])) {
+                Err(panic) => fail_all(group, panic),
+                Ok(plan) => {
+                    let plan = plan?;
+                    let batches: Vec<&[usize]> = group
+                        .chunk_by(|&a, &b| self.traffic_key(runs[a]) == self.traffic_key(runs[b]))
+                        .collect();
+                    batches.par_iter().with_max_len(1).try_for_each(|batch| run_batch(batch, &plan))
+                }
+            }
+        })
+    }
+
+    /// The full record of one run, measured as `measure` says if it is given.
+    pub(crate) fn record(
+        &self,
+        run: Run,
+        inputs: &Inputs,
+        measure: Option<&Measure>,
+    ) -> Checked<RunRecord> {
+        self.simulate(run, inputs, measure, Simulation::run_mixed)
+    }
+
+    /// The indices of `runs`, with those that share inputs side by side.
+    fn order(&self, runs: &[Run]) -> Vec<usize> {
+        let mut order: Vec<usize> = (0..runs.len()).collect();
+        order.sort_by_key(|&index| (self.plan_key(runs[index]), self.traffic_key(runs[index])));
+        order
+    }
+
+    fn point(&self, run: Run) -> Point {
+        self.grid.points[run.point]
+    }
+
+    fn plan_key(&self, run: Run) -> PlanKey {
+        let scenario = self.point(run).scenario;
+        (scenario, self.grid.scenarios[scenario].value.is_random().then_some(run.seed))
+    }
+
+    fn traffic_key(&self, run: Run) -> (u64, usize) {
+        (run.seed, self.point(run).traffic)
+    }
+
+    fn blame(&self, run: Run) -> impl Fn(Invalid) -> BadInput {
+        move |error| self.grid.written(self.point(run)).blame(&error)
+    }
+
+    fn plan(&self, run: Run) -> Checked<Arc<ContactPlan>> {
+        let ready =
+            self.ready.lock().unwrap_or_else(PoisonError::into_inner).remove(&self.plan_key(run));
+        ready.map_or_else(
+            || {
+                self.grid.scenarios[self.point(run).scenario]
+                    .value
+                    .plan(run.seed)
+                    .map(Arc::new)
+                    .map_err(self.blame(run))
+            },
+            Ok,
+        )
+    }
+
+    fn with_messages(&self, run: Run, plan: &Arc<ContactPlan>) -> Checked<Inputs> {
+        let (scenario, traffic) = (
+            &self.grid.scenarios[self.point(run).scenario],
+            &self.grid.traffics[self.point(run).traffic],
+        );
+        let messages =
+            scenario.value.messages(&*traffic.value, plan, run.seed).map_err(self.blame(run))?;
+        Ok(Inputs { plan: Arc::clone(plan), messages: messages.into() })
+    }
+
+    fn simulate<T>(
+        &self,
+        run: Run,
+        inputs: &Inputs,
+        measure: Option<&Measure>,
+        action: impl FnOnce(
+            &Simulation,
+            &dyn AnyProtocol,
+            &[(Vec<NodeId>, &dyn AnyProtocol)],
+        ) -> Result<T, Invalid>,
+    ) -> Checked<T> {
+        let (point, grid) = (self.point(run), self.grid);
+        let routing = &grid.protocols[point.protocol].value;
+        let mut exceptions = Vec::new();
+        for (name, protocol) in &routing.exceptions {
+            let nodes = inputs
+                .plan
+                .select(&[name])
+                .map_err(|error| error.within(&format!("protocol.groups.{name}")));
+            exceptions.push((nodes.map_err(self.blame(run))?, &**protocol));
+        }
+        let simulation = Simulation::new(Arc::clone(&inputs.plan), Arc::clone(&inputs.messages))
+            .network(grid.networks[point.network].value.clone())
+            .measure(measure.unwrap_or(&grid.measures[point.measure].value).clone())
+            .seed(run.seed);
+        action(&simulation, &*routing.protocol, &exceptions).map_err(self.blame(run))
+    }
+}
+
+/// Runs `work`, and turns a panic into its message and place. Panics elsewhere print as usual.
+fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, String> {
+    thread_local!(static PANIC: RefCell<Option<String>> = const { RefCell::new(None) });
+    static HOOK: Once = Once::new();
+    HOOK.call_once(|| {
+        let usual = std::panic::take_hook();
+        std::panic::set_hook(Box::new(move |info| {
+            PANIC.with_borrow_mut(|said| match said {
+                Some(said) => *said = info.to_string().replace('\n', " "),
+                None => usual(info),
+            });
+        }));
+    });
+    PANIC.set(Some(String::new()));
+    let result = catch_unwind(AssertUnwindSafe(work));
+    let said = PANIC.take();
+    result.map_err(|_| said.unwrap_or_default())
+}

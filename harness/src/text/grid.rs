@@ -1,0 +1,87 @@
+//! A table of words, in each form that people read. Whatever a cell holds stays text.
+
+/// A header, and rows of the same length.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Grid {
+    pub(crate) header: Vec<String>,
+    pub(crate) rows: Vec<Vec<String>>,
+    /// How many columns, from the left, hold names and not numbers.
+    pub(crate) left_aligned: usize,
+}
+
+/// Control characters would break a row, or drive a terminal.
+pub(crate) fn printable(text: &str) -> String {
+    text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ")
+}
+
+pub(crate) fn markdown(text: &str) -> String {
+    let escape = |c: char| if "\\`*_[]<>|&~$".contains(c) { format!("\\{c}") } else { c.into() };
+    printable(text).chars().map(escape).collect()
+}
+
+fn latex(text: &str) -> String {
+    let escape = |c: char| match c {
+        '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{c}"),
+        '\\' => "\\textbackslash{}".into(),
+        '~' => "\\textasciitilde{}".into(),
+        '^' => "\\textasciicircum{}".into(),
+        '<' => "\\textless{}".into(),
+        '>' => "\\textgreater{}".into(),
+        '|' => "\\textbar{}".into(),
+        // After a line's `\\`, these would be read as its argument.
+        '[' | '*' => format!("{{{c}}}"),
+        '±' => "$\\pm$".into(),
+        '–' => "--".into(),
+        other => other.into(),
+    };
+    printable(text).chars().map(escape).collect()
+}
+
+impl Grid {
+    fn lines(&self, escape: fn(&str) -> String) -> impl Iterator<Item = Vec<String>> {
+        std::iter::once(&self.header)
+            .chain(&self.rows)
+            .map(move |row| row.iter().map(|cell| escape(cell)).collect())
+    }
+
+    fn alignments<T: Copy>(&self, left: T, right: T) -> impl Iterator<Item = T> {
+        (0..self.header.len())
+            .map(move |column| if column < self.left_aligned { left } else { right })
+    }
+
+    /// In columns, for a terminal.
+    pub(crate) fn plain(&self) -> String {
+        let lines: Vec<Vec<String>> = self.lines(printable).collect();
+        let width = |column: usize| {
+            lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0)
+        };
+        let widths: Vec<(usize, bool)> =
+            (0..self.header.len()).map(width).zip(self.alignments(true, false)).collect();
+        let pad = |(cell, &(width, left)): (&String, &(usize, bool))| {
+            if left { format!("{cell:width$}") } else { format!("{cell:>width$}") }
+        };
+        let line = |line: &Vec<String>| {
+            line.iter().zip(&widths).map(pad).collect::<Vec<_>>().join("  ").trim_end().to_owned()
+        };
+        lines.iter().map(line).collect::<Vec<_>>().join("\n")
+    }
+
+    pub(crate) fn markdown(&self) -> String {
+        let mut lines: Vec<String> =
+            self.lines(markdown).map(|cells| format!("| {} |\n", cells.join(" | "))).collect();
+        lines.insert(1, format!("|{}\n", self.alignments("---|", "--:|").collect::<String>()));
+        lines.concat()
+    }
+
+    /// A `tabular` that needs no package.
+    pub(crate) fn latex(&self) -> String {
+        let mut lines: Vec<String> =
+            self.lines(latex).map(|cells| format!("{} \\\\\n", cells.join(" & "))).collect();
+        lines.insert(1, "\\hline\n".into());
+        let columns: String = self.alignments('l', 'r').collect();
+        format!(
+            "\\begin{{tabular}}{{{columns}}}\n\\hline\n{}\\hline\n\\end{{tabular}}\n",
+            lines.concat()
+        )
+    }
+}

@@ -1,0 +1,83 @@
+//! Values and tables worded for people.
+
+mod grid;
+
+pub(crate) use grid::{Grid, printable};
+
+use crate::results::statistics::Estimate;
+use crate::table::Cell;
+use dtn_sim_core::record::METRICS;
+use dtn_sim_core::units::Dimension;
+
+/// A column's name as it stands on an axis: `network.buffer` is "Buffer".
+pub(crate) fn column_label(name: &str) -> String {
+    if let Some(metric) = METRICS.iter().find(|metric| metric.name == name) {
+        return metric.label.into();
+    }
+    let words = short_name(name);
+    let mut letters = words.chars();
+    letters.next().map(|first| first.to_uppercase().chain(letters).collect()).unwrap_or_default()
+}
+
+/// A column's name within a phrase: `network.flow_control` is "flow control".
+pub(crate) fn short_name(name: &str) -> String {
+    let last = name.rsplit('.').next().unwrap_or(name);
+    last.strip_suffix("_s").or(last.strip_suffix("_bytes")).unwrap_or(last).replace('_', " ")
+}
+
+/// A setting, exactly.
+pub(crate) fn cell(cell: &Cell<'_>, dimension: Option<Dimension>) -> String {
+    match (cell, dimension) {
+        (Cell::Number(number), Some(dimension)) => dimension.format(*number),
+        _ => cell.to_string(),
+    }
+}
+
+/// The unit that suits values as large as `size`, and its worth.
+pub(crate) fn unit_for(size: f64, dimension: Option<Dimension>) -> (&'static str, f64) {
+    let Some(dimension) = dimension else { return ("", 1.0) };
+    let units = dimension.units();
+    // Hours serve up to ten days, and minutes up to three hours.
+    let least = |unit: &str| match unit {
+        "y" | "min" | "h" => 3.0,
+        "d" => 10.0,
+        _ => 1.0,
+    };
+    let fitting = units.iter().rev().find(|(unit, worth)| size.abs() >= worth * least(unit));
+    *fitting.or_else(|| units.iter().find(|(_, worth)| *worth == 1.0)).unwrap_or(&units[0])
+}
+
+/// How many decimals show `value` to three significant digits.
+fn decimals(value: f64) -> usize {
+    if value == 0.0 || !value.is_finite() {
+        0
+    } else {
+        (2.0 - libm::log10(value.abs()).floor()).clamp(0.0, 12.0) as usize
+    }
+}
+
+pub(crate) fn signed(value: f64) -> String {
+    format!("{value:+.*}", decimals(value))
+}
+
+/// A measured value to three digits, with its interval if it has a width, and its unit.
+pub(crate) fn measured(
+    value: f64,
+    half_width: Option<f64>,
+    dimension: Option<Dimension>,
+) -> String {
+    let (unit, worth) = unit_for(value, dimension);
+    let (value, half_width) =
+        (value / worth + 0.0, half_width.filter(|half| *half > 0.0).map(|half| half / worth));
+    let digits = if value.fract() == 0.0 && half_width.is_none() {
+        0
+    } else {
+        decimals(value.abs().max(half_width.unwrap_or(0.0)))
+    };
+    let interval = half_width.map(|half| format!(" ± {half:.digits$}")).unwrap_or_default();
+    format!("{value:.digits$}{interval}{}{unit}", if matches!(unit, "" | "%") { "" } else { " " })
+}
+
+pub(crate) fn estimate(estimate: &Estimate, dimension: Option<Dimension>) -> String {
+    estimate.mean.map_or("–".into(), |mean| measured(mean, estimate.half_width(), dimension))
+}

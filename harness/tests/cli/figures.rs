@@ -1,0 +1,105 @@
+//! Figures, read back from their SVG.
+
+use crate::support::*;
+
+fn texts(svg: &str) -> Vec<&str> {
+    svg.split("</text>").filter_map(|part| Some(part.rsplit_once('>')?.1.trim())).collect()
+}
+
+#[test]
+fn every_form_is_drawn_with_units_and_a_legend() {
+    let figures = [
+        (
+            "x = \"network.buffer\"\ny = \"delay_mean_s\"\nx_scale = \"log\"",
+            &["Buffer (kB)", "∞", "Mean delay (min)", "Spray, copies 4"][..],
+        ),
+        (
+            "y = \"delivery_ratio\"\nwhere.network.buffer = \"inf\"",
+            &["Protocol", "Delivery ratio (%)", "Spray"],
+        ),
+        (
+            "x = \"copies\"\ny = \"transmissions\"\npanel = \"network.buffer\"",
+            &["buffer 10 kB", "buffer inf", "epidemic"],
+        ),
+        (
+            "kind = \"cdf\"\ndata = \"messages\"\nx = \"delay_s\"",
+            &["Cumulative share (%)", "epidemic, buffer 10 kB"],
+        ),
+        ("kind = \"histogram\"\ndata = \"messages\"\nx = \"hops\"", &["Hops", "Share (%)"]),
+        (
+            "kind = \"scatter\"\nx = \"data_bytes\"\ny = [\"dropped\", \"aborted\"]",
+            &["Copies dropped", "Aborted transfers"],
+        ),
+    ];
+    let tables: String = figures
+        .iter()
+        .enumerate()
+        .map(|(name, (keys, _))| format!("[[figure]]\nname = \"{name}\"\n{keys}\n"))
+        .collect();
+    let lab = Lab::with(&[MEETINGS, TWO_PROTOCOLS, "[measure]\nmessages = true\n", &tables]);
+    lab.run(&[]);
+    for (name, (_, expected)) in figures.iter().enumerate() {
+        let svg = lab.read(&format!("plots/x/{name}.svg"));
+        expected.iter().for_each(|text| {
+            assert!(texts(&svg).contains(text), "{text} is not among {:?}", texts(&svg))
+        });
+        assert!(lab.bytes(&format!("plots/x/{name}.png")).starts_with(b"\x89PNG"));
+    }
+}
+
+#[test]
+fn a_marker_stands_where_the_axis_says_its_mean_is() {
+    let lab = Lab::with(&[
+        MEETINGS,
+        TWO_PROTOCOLS,
+        "[[figure]]\nname = \"f\"\nx = \"network.buffer\"\ny = \"delivery_ratio\"\ny_range = [0, 1]\n",
+    ]);
+    lab.run(&[]);
+    let svg = lab.read("plots/x/f.svg");
+    let attribute = |tag: &str, name: &str| -> f64 {
+        tag.split(&format!(" {name}=\""))
+            .nth(1)
+            .unwrap()
+            .split('"')
+            .next()
+            .unwrap()
+            .parse()
+            .unwrap()
+    };
+    let tick = |label: &str| {
+        attribute(
+            svg.split("<text").find(|tag| tag.contains(&format!(">\n{label}\n<"))).unwrap(),
+            "y",
+        )
+    };
+    // The first circle is the legend's; the rest are epidemic's.
+    let drawn: Vec<f64> = svg
+        .split("<circle")
+        .skip(2)
+        .map(|tag| (tick("0") - attribute(tag, "cy")) / (tick("0") - tick("100")))
+        .collect();
+    let means: Vec<f64> = lab
+        .rows("results/x/summary.csv")
+        .iter()
+        .step_by(3)
+        .map(|row| row.number("delivery_ratio_mean"))
+        .collect();
+    assert_eq!(drawn.len(), 3);
+    drawn
+        .iter()
+        .zip(&means)
+        .for_each(|(drawn, mean)| assert!((drawn - mean).abs() < 0.002, "{drawn} {mean}"));
+}
+
+#[test]
+fn plot_redraws_from_stored_results() {
+    let figure = "[[figure]]\nname = \"f\"\nx = \"network.buffer\"\ny = \"delivery_ratio\"\n";
+    let lab = Lab::with(&[MEETINGS, TWO_PROTOCOLS, figure]);
+    lab.fails(&["plot", "x.toml"], 2, &["dtnlab run"]);
+    lab.run(&[]);
+    let first = lab.read("plots/x/f.svg");
+    std::fs::remove_dir_all(lab.path("plots")).unwrap();
+    // Another scenario would give another picture, if anything were run.
+    lab.ok(&["plot", "x.toml", "--set", "scenario.nodes=5"]);
+    assert_eq!(lab.read("plots/x/f.svg"), first);
+}

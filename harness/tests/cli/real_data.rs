@@ -1,0 +1,85 @@
+//! Public traces, and the values that other simulators give on them. The data is not part of the
+//! project: `DTNLAB_SHARED` names its folder, by default `shared` beside the repository.
+
+use crate::support::*;
+
+pub(crate) fn shared(path: &str) -> String {
+    let folder = repository().join(std::env::var("DTNLAB_SHARED").unwrap_or("../shared".into()));
+    folder.join(path).canonicalize().unwrap().display().to_string()
+}
+
+fn conference(rest: &str) -> Lab {
+    let files = FROM_FILES
+        .replace("contacts.csv", &shared("data/sociopatterns/SFHH_tij.dat.gz"))
+        .replace("messages.csv", &shared("reference/sfhh-messages.csv"));
+    Lab::with(&[files.split("[[protocol]]").next().unwrap(), rest])
+}
+
+fn protocols(kinds: &[&str]) -> String {
+    kinds.iter().map(|kind| format!("[[protocol]]\nkind = \"{kind}\"\n")).collect()
+}
+
+const LIKE_THE_ONE: &str =
+    "[network]\nmedium = \"one-at-a-time\"\nbandwidth = \"2 Mbit/s\"\nbuffer = \"10 MB\"\n";
+
+/// Delivery within 3 points, and transmissions within 15%.
+#[track_caller]
+pub(crate) fn assert_like_the_one(point: &Row, delivery: f64, transmissions: f64) {
+    assert!((point.number("delivery_ratio_mean") - delivery).abs() <= 0.03, "{point:?}");
+    assert!((point.number("transmissions_mean") / transmissions - 1.0).abs() <= 0.15, "{point:?}");
+}
+
+#[test]
+#[ignore = "needs the public traces"]
+fn sfhh_has_its_published_counts() {
+    let stats = Lab::new().stats(&[&shared("data/sociopatterns/SFHH_tij.dat.gz")]);
+    assert_eq!(
+        ["nodes", "contacts", "pairs", "start_s", "end_s"].map(|key| stats[key].as_f64().unwrap()),
+        [403.0, 26_040.0, 9_565.0, 32_500.0, 146_820.0]
+    );
+}
+
+#[test]
+#[ignore = "needs the public traces"]
+fn sfhh_with_unlimited_resources_is_exact() {
+    let runs = conference(&protocols(&["direct", "epidemic", "oracle"])).run(&[]);
+    let found: Vec<String> = runs
+        .iter()
+        .map(|row| format!("{} {:.3}", row.text("delivered"), row.number("delay_mean_s")))
+        .collect();
+    assert_eq!(found, ["50 53860.620", "481 17725.928", "481 17725.928"]);
+}
+
+#[test]
+#[ignore = "needs the public traces"]
+fn sfhh_with_limited_resources_is_like_the_one() {
+    let sweep = "[sweep]\n\"network.buffer\" = [\"10 MB\", \"inf\"]\n[[figure]]\nname = \"f\"\nx = \"network.buffer\"\ny = [\"delivery_ratio\", \"delay_mean_s\", \"overhead_ratio\"]\n";
+    let lab = conference(
+        &[LIKE_THE_ONE, &protocols(&["epidemic", "spray-and-wait", "direct"]), sweep].concat(),
+    );
+    lab.run(&["--seeds", "10"]);
+    let points = lab.rows("results/x/summary.csv");
+    for (point, delivered, transmissions) in
+        [(0, 111.0, 128_986.0), (1, 212.0, 3_624.0), (4, 251.0, 3_662.0), (5, 50.0, 50.0)]
+    {
+        assert_like_the_one(&points[point], delivered / 500.0, transmissions);
+    }
+    assert!(lab.read("plots/x/f.svg").contains("Overhead ratio"));
+}
+
+#[test]
+fn random_waypoint_is_like_the_one() {
+    let lab = Lab::with(&[
+        include_str!("../../benches/speed/waypoint.toml"),
+        &protocols(&["epidemic", "spray-and-wait"]),
+    ]);
+    let runs = lab.run(&["--seeds", "8"]);
+    assert!(
+        (runs[..8].iter().map(|row| row.number("contacts")).sum::<f64>() / 8.0 / 20_400.0 - 1.0)
+            .abs()
+            < 0.03
+    );
+    let points = lab.rows("results/x/summary.csv");
+    assert_like_the_one(&points[0], 0.237, 178_200.0);
+    assert_like_the_one(&points[1], 0.744, 11_080.0);
+}

@@ -18,7 +18,10 @@ mod sweep;
 
 mod results;
 
+mod claims;
 mod figure;
+
+mod report;
 
 mod cli;
 
@@ -26,6 +29,7 @@ mod cli;
 mod error;
 mod limits;
 mod output;
+mod statistics;
 mod table;
 mod text;
 

@@ -11,6 +11,8 @@ use std::path::{Path, PathBuf};
 pub(crate) struct Folders {
     pub(crate) results: PathBuf,
     pub(crate) plots: PathBuf,
+    /// The list of claims that all experiments share.
+    pub(crate) claims: PathBuf,
 }
 
 impl Folders {
@@ -19,6 +21,7 @@ impl Folders {
         Self {
             results: out.join("results").join(&experiment.about.name),
             plots: out.join("plots").join(&experiment.about.plots),
+            claims: out.join("results/claims.csv"),
         }
     }
 

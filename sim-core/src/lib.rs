@@ -46,6 +46,7 @@ pub mod protocols;
 pub mod record;
 pub mod router;
 pub mod scenario;
+pub mod theory;
 pub mod traffic;
 pub mod units;
 

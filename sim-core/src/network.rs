@@ -33,6 +33,8 @@ pub struct Network {
     pub receipts: bool,
     /// Whether control traffic takes time on the medium. Its bytes are counted either way.
     pub control: ControlCost,
+    /// The slotted medium's settings.
+    pub slots: Slots,
 }
 
 impl Default for Network {
@@ -49,6 +51,7 @@ impl Default for Network {
             flow_control: false,
             receipts: false,
             control: ControlCost::Free,
+            slots: Slots::default(),
         }
     }
 }
@@ -58,7 +61,22 @@ impl Network {
     pub fn check(&self) -> Result<(), Invalid> {
         Invalid::unless(self.bandwidth.0 > 0.0, "bandwidth", "must be above 0")?;
         Invalid::unless(self.latency < Time::NEVER, "latency", "must be finite")?;
-        Ok(())
+        Invalid::unless(
+            self.slots.length.is_positive_and_finite(),
+            "slots.length",
+            "must be above 0 and finite",
+        )?;
+        let probabilities = [
+            ("slots.persistence", self.slots.persistence),
+            ("slots.least_persistence", self.slots.least_persistence),
+        ];
+        probabilities.into_iter().try_for_each(|(key, probability)| {
+            Invalid::unless(
+                probability > 0.0 && probability <= 1.0,
+                key,
+                "must be above 0 and at most 1",
+            )
+        })
     }
 
     pub(crate) fn send_order(&self) -> SendOrder {
@@ -79,6 +97,34 @@ pub enum MediumKind {
     Links,
     /// A node takes part in one transfer at a time.
     OneAtATime,
+    /// A shared channel with slotted random access, collisions and retries.
+    Slotted,
+}
+
+impl MediumKind {
+    /// Whether one frame reaches, and can disturb, every node nearby.
+    pub(crate) fn is_shared(self) -> bool {
+        !matches!(self, Self::Links | Self::OneAtATime)
+    }
+}
+
+/// Slotted random access.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Slots {
+    /// The length of a slot. A frame takes as many as the bandwidth calls for, and at least one.
+    pub length: Time,
+    /// The chance that a node with something to send does so in a slot.
+    pub persistence: f64,
+    /// Each collision halves that chance, down to this, until the node succeeds.
+    pub least_persistence: f64,
+}
+
+impl Default for Slots {
+    fn default() -> Self {
+        Self { length: Time::secs(1), persistence: 1.0, least_persistence: 1.0 / 64.0 }
+    }
 }
 
 /// Which copy gives way when a buffer is full. A copy that is being sent never does.

@@ -47,6 +47,13 @@ impl Random {
         -mean * libm::log(1.0 - self.unit())
     }
 
+    /// Log-normally distributed with this mean, and `sigma` the deviation of its logarithm.
+    pub fn log_normal(&mut self, mean: f64, sigma: f64) -> f64 {
+        // Box and Muller's transform.
+        let normal = self.exponential(2.0).sqrt() * libm::cos(std::f64::consts::TAU * self.unit());
+        mean * libm::exp(sigma * normal - sigma * sigma / 2.0)
+    }
+
     /// Puts `items` in a uniformly random order.
     pub fn shuffle<T>(&mut self, items: &mut [T]) {
         for last in (1..items.len()).rev() {

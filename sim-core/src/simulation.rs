@@ -2,7 +2,7 @@
 
 use crate::engine::{Cast, Engine, Ledger};
 use crate::measure::{self, Sampler};
-use crate::medium::{IndependentLinks, Medium, OneAtATime};
+use crate::medium::{IndependentLinks, Medium, OneAtATime, Slotted};
 use crate::network::{MediumKind, Network};
 use crate::plan::{ContactPlan, NodeId};
 use crate::record::{RunRecord, Sample};
@@ -60,6 +60,9 @@ impl Simulation {
         let (mut engine, sampler) = self.prepare(protocol, exceptions)?;
         let (plan, nodes) = (&*self.plan, self.plan.nodes());
         let samples = match self.network.medium {
+            MediumKind::Slotted => {
+                play(&mut engine, plan, Slotted::new(plan, self.network.slots), sampler)
+            }
             MediumKind::Links => play(&mut engine, plan, IndependentLinks::default(), sampler),
             MediumKind::OneAtATime => play(&mut engine, plan, OneAtATime::new(nodes), sampler),
         };
@@ -72,12 +75,14 @@ impl Simulation {
             topology: self.measure.topology.then(|| plan.stats()),
             messages: Arc::clone(&self.messages),
             end: plan.end(),
+            fingerprint: samples
+                .iter()
+                .fold(fingerprint, |sum, sample| sum.wrapping_add(sample.hash())),
             copies_left: held + in_flight,
             events: events.unwrap_or_default(),
             counts,
             outcomes,
             measured,
-            fingerprint,
             samples,
         })
     }

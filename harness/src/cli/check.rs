@@ -45,11 +45,13 @@ impl Check {
         let results =
             Results::gather(experiment, &runs, sweep::fresh(experiment, &runs, || Ok(()))?)?;
         let mut current = Vec::new();
-        csv::write(results.table(Data::Runs), true, &mut current)?;
+        let mut table = results.table(Data::Runs).clone();
+        table.append(&experiment.grid.theory);
+        csv::write(&table, true, &mut current)?;
         let path = Folders::new(&self.out, experiment).results.join("baseline.csv");
         let compared = std::fs::read(&path)
             .map_err(anyhow::Error::from)
-            .and_then(|blessed| baseline::differences(&blessed, &current, &experiment.grid.keys()));
+            .and_then(|blessed| baseline::differences(&blessed, &current, &experiment.keys()));
         let moved = compared
             .unwrap_or_else(|error| vec![format!("no baseline in {}: {error}", path.display())]);
         if self.bless && !moved.is_empty() {

@@ -1,7 +1,9 @@
 //! The command line: a small file for each command.
 
 mod check;
+mod copies;
 mod plot;
+mod report;
 mod run;
 mod trace;
 
@@ -36,6 +38,10 @@ enum Command {
     Plot(plot::Plot),
     /// Rerun a quick form of experiments, and compare every metric with its baseline
     Check(check::Check),
+    /// Write one Markdown page of all figures and claims, from stored results
+    Report(report::Report),
+    /// Say how many copies Spray and Wait needs to stay within a multiple of the optimal delay
+    Copies(copies::Copies),
     /// Look into a contact trace
     #[command(subcommand)]
     Trace(trace::TraceCommand),
@@ -72,6 +78,8 @@ pub fn main(registry: Registry) -> ExitCode {
         Command::Run(command) => command.execute(&registry),
         Command::Plot(command) => command.execute(&registry),
         Command::Check(command) => command.execute(&registry),
+        Command::Report(command) => command.execute(&registry),
+        Command::Copies(command) => command.execute(),
         Command::Trace(command) => command.execute(),
     };
     let Err(error) = outcome else { return ExitCode::SUCCESS };

@@ -43,9 +43,19 @@ impl Data {
 }
 
 impl Experiment {
-    /// A row for each point, with the columns that tell points apart.
+    /// A row for each point and each value of theory, with the columns that tell them apart.
     pub(crate) fn labels(&self) -> &Table {
-        &self.grid.labels
+        self.grid.with_theory.as_ref().unwrap_or(&self.grid.labels)
+    }
+
+    /// The columns that tell rows of figures and claims apart.
+    pub(crate) fn keys(&self) -> Vec<&str> {
+        self.labels().columns.iter().map(|column| column.name.as_str()).collect()
+    }
+
+    /// Those of them that come from the protocols.
+    pub(crate) fn protocol_keys(&self) -> Vec<&str> {
+        self.grid.protocol_keys()
     }
 
     /// The metrics that some run has, in the order of their columns.
@@ -54,17 +64,15 @@ impl Experiment {
             metric.needs.key().is_none()
                 || self.grid.measures.iter().any(|measure| metric.needs.met_by(&measure.value))
         };
-        METRICS
-            .iter()
-            .filter(measured)
-            .filter(|metric| self.grid.labels.column(metric.name).is_none())
+        METRICS.iter().filter(measured).filter(|metric| self.labels().column(metric.name).is_none())
     }
 
     /// What a column measures.
     pub(crate) fn dimension(&self, column: &str) -> Option<Dimension> {
-        let by_suffix = [("_s", Dimension::Time), ("_bytes", Dimension::Size)]
-            .into_iter()
-            .find(|(suffix, _)| column.ends_with(suffix));
+        let by_suffix =
+            [("_s", Dimension::Time), ("_share", Dimension::Share), ("_bytes", Dimension::Size)]
+                .into_iter()
+                .find(|(suffix, _)| column.ends_with(suffix));
         let of_metric =
             METRICS.iter().find(|metric| metric.name == column).and_then(|metric| metric.dimension);
         self.grid
@@ -77,7 +85,12 @@ impl Experiment {
 
     fn result_columns(&self, data: Data) -> Vec<&str> {
         let own: Vec<&str> = match data {
-            Data::Runs => self.metrics().map(|metric| metric.name).chain(["fingerprint"]).collect(),
+            Data::Runs => self
+                .metrics()
+                .map(|metric| metric.name)
+                .chain(["fingerprint"])
+                .chain(self.grid.theory.columns.iter().map(|column| &*column.name))
+                .collect(),
             Data::Messages => MESSAGE_COLUMNS.into(),
             Data::Samples => SAMPLE_COLUMNS.into(),
             Data::Events => EVENT_COLUMNS.into(),
@@ -87,7 +100,11 @@ impl Experiment {
 
     /// What the generated scenarios behind these rows of `table` stand in for.
     pub(crate) fn stand_ins(&self, table: &Table, rows: &[usize]) -> Vec<String> {
-        let keys = self.grid.keys();
+        let keys: Vec<&str> = self
+            .keys()
+            .into_iter()
+            .filter(|key| *key == "protocol" || !self.protocol_keys().contains(key))
+            .collect();
         let name = |table: &Table, row: usize| {
             keys.iter().map(|key| table.cell(key, row).to_string()).collect::<Vec<_>>()
         };
@@ -95,7 +112,7 @@ impl Experiment {
             table.groups(rows, &keys).iter().map(|rows| name(table, rows[0])).collect();
         let stand_ins = self.grid.points.iter().enumerate().filter_map(|(row, point)| {
             let stand_in = self.grid.scenarios[point.scenario].value.stand_in()?;
-            shown.contains(&name(self.labels(), row)).then_some(stand_in)
+            shown.contains(&name(&self.grid.labels, row)).then_some(stand_in)
         });
         let stand_ins = Vec::from_iter(stand_ins.collect::<indexmap::IndexSet<&str>>());
         if stand_ins.is_empty() {
@@ -141,6 +158,16 @@ impl Experiment {
                 unknown_name("column", name, known)
             ))),
             _ => Err(node.error(unknown_name("column", name, known))),
+        }
+    }
+
+    pub(super) fn check_metric(&self, name: &str, node: &Node) -> Checked<()> {
+        self.check_column(Data::Runs, name, node)?;
+        let names = || self.metrics().map(|metric| metric.name);
+        if names().any(|metric| metric == name) {
+            Ok(())
+        } else {
+            Err(node.error(unknown_name("metric", name, names())))
         }
     }
 

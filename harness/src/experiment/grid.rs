@@ -4,7 +4,7 @@ use super::axes::{self, Axis, SECTIONS, Setting, Step};
 use super::document::{Content, Node};
 use super::filter::Filter;
 use super::sections::{self, Routing, ScenarioSpec, Section};
-use super::{kinds, load::Loader};
+use super::{kinds, load::Loader, theory};
 use crate::error::Checked;
 use crate::limits;
 use crate::table::{Cell, Column, Holds, Table};
@@ -21,6 +21,8 @@ use serde_json::Value;
 pub(crate) struct Point {
     /// Its position in the sweep, which all protocols share.
     pub(crate) step: usize,
+    /// The `[[protocol]]` that it is a variant of.
+    pub(crate) entry: usize,
     pub(crate) scenario: usize,
     pub(crate) network: usize,
     pub(crate) traffic: usize,
@@ -33,6 +35,10 @@ pub(crate) struct Grid {
     pub(crate) points: Vec<Point>,
     /// A row for each point: `protocol`, then each swept key.
     pub(crate) labels: Table,
+    /// A row for each value of theory: its labels, then its results.
+    pub(crate) theory: Table,
+    /// The labels of both, if there is any theory.
+    pub(super) with_theory: Option<Table>,
     /// The keys among those that come from the protocols, and not from `[sweep]`.
     protocol_keys: Vec<String>,
     /// What the swept keys measure.
@@ -69,6 +75,7 @@ pub(super) fn variants(entry: &Node) -> Checked<Vec<Step>> {
     let Some(label) = parameters.remove("label").or_else(|| entry.get("kind").cloned()) else {
         return Err(entry.error("missing key `kind`"));
     };
+    parameters.remove("tune");
     for (name, section) in SECTIONS.iter().filter_map(|name| Some((name, parameters.remove(name)?)))
     {
         patch.overlay(&section.nested(name));
@@ -197,10 +204,14 @@ impl Grid {
             .map(|sweep| axes::read(sweep, loader))
             .transpose()?
             .unwrap_or_default();
-        let variants =
-            root.items_of("protocol").iter().map(variants).collect::<Checked<Vec<_>>>()?.concat();
-        let protocols = variants.len();
-        axes.push(Axis { steps: variants });
+        let entries = [root.items_of("protocol"), root.items_of("theory")].concat();
+        let variants = entries.iter().map(variants).collect::<Checked<Vec<_>>>()?;
+        let entry_of: Vec<usize> = variants
+            .iter()
+            .enumerate()
+            .flat_map(|(entry, steps)| steps.iter().map(move |_| entry))
+            .collect();
+        axes.push(Axis { steps: variants.concat() });
         check_size(root.get("sweep").or(root.get("seeds")).unwrap_or(root), &axes, seeds)?;
 
         let mut grid = Self::default();
@@ -215,8 +226,6 @@ impl Grid {
         {
             return Err(exclusion.error("the exclusions leave no run"));
         }
-        grid.labels =
-            grid.labels.take(&(0..kept.len()).filter(|&row| kept[row]).collect::<Vec<_>>());
 
         let (scenario_kinds, traffic_kinds) = (kinds::scenarios(), kinds::traffics());
         let mut scenario =
@@ -227,11 +236,30 @@ impl Grid {
         let mut measure = Resolver::new("measure", root, sections::measure);
         let mut protocol =
             Resolver::new("protocol", root, |node| sections::protocol(registry, node));
+        let (mut simulated, mut theory) = (Vec::new(), Vec::new());
         for (row, indices) in product(&axes).enumerate().filter(|(row, _)| kept[*row]) {
             let steps: Vec<&Step> =
                 indices.iter().zip(&axes).map(|(&index, axis)| &axis.steps[index]).collect();
+            let entry = entry_of[row % entry_of.len()];
+            if entry >= root.items_of("protocol").len() {
+                let index = (!root.items_of("protocol").is_empty()
+                    || root.get("scenario").is_some())
+                .then(|| scenario.index(&steps))
+                .transpose()?;
+                let patch = &steps[steps.len() - 1].patch;
+                theory.push((
+                    row,
+                    theory::evaluate(
+                        patch.get("protocol").unwrap_or(patch),
+                        index.map_or(&Value::Null, |index| &scenario.sections[index].settings),
+                    )?,
+                ));
+                continue;
+            }
+            simulated.push(row);
             grid.points.push(Point {
-                step: row / protocols,
+                step: row / entry_of.len(),
+                entry,
                 scenario: scenario.index(&steps)?,
                 network: network.index(&steps)?,
                 traffic: traffic.index(&steps)?,
@@ -242,7 +270,28 @@ impl Grid {
         (grid.scenarios, grid.networks, grid.traffics) =
             (scenario.sections, network.sections, traffic.sections);
         (grid.measures, grid.protocols) = (measure.sections, protocol.sections);
+        grid.sort_out(&simulated, &theory);
         Ok(grid)
+    }
+
+    /// Parts the labels of the full product into those of the points and those of theory.
+    fn sort_out(&mut self, simulated: &[usize], theory: &[(usize, [Option<f64>; 3])]) {
+        let rows: Vec<usize> = theory.iter().map(|&(row, _)| row).collect();
+        if !rows.is_empty() {
+            self.with_theory = Some(self.labels.take(&[simulated, &rows].concat()));
+            self.theory = self.labels.take(&rows);
+            let column = |(index, name): (usize, &str)| {
+                Column::numbers(name, theory.iter().map(|(_, values)| values[index]))
+            };
+            self.theory.columns.extend(theory::COLUMNS.into_iter().enumerate().map(column));
+        }
+        self.labels = self.labels.take(simulated);
+        let is_used = |column: &Column| {
+            rows.is_empty()
+                || column.name == "protocol"
+                || column.cells().any(|cell| cell != Cell::Empty)
+        };
+        self.labels.columns.retain(is_used);
     }
 
     /// Fills in the labels of the full product, and refuses two steps that they cannot tell apart.

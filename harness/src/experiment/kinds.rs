@@ -1,10 +1,14 @@
 //! Every kind of scenario and traffic, by name.
 
+use crate::input::access_points::AccessPoints;
+use crate::input::gtfs::Buses;
 use crate::input::messages::MessageFile;
 use crate::input::trace::Trace;
-use dtn_sim_core::scenario::movement::{Group, Movement, Moving, Radios, RandomWaypoint};
-use dtn_sim_core::scenario::{Poisson, Scenario};
-use dtn_sim_core::traffic::{Silence, Traffic, Uniform};
+use dtn_sim_core::scenario::movement::{
+    Group, Movement, Moving, Radios, RandomDirection, RandomWaypoint,
+};
+use dtn_sim_core::scenario::{Fixed, Poisson, RandomWalk, Scenario};
+use dtn_sim_core::traffic::{PerNode, Silence, Traffic, Uniform};
 use dtn_sim_core::units::Time;
 use dtn_sim_core::{Invalid, from_table, unknown_name};
 use schemars::{JsonSchema, Schema, SchemaGenerator};
@@ -12,17 +16,32 @@ use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use serde_json::{Map, Value};
 
 pub(crate) fn scenarios() -> Vec<Kind<dyn Scenario>> {
-    let mut kinds = vec![scenario::<Trace>("trace"), scenario::<Poisson>("poisson")];
+    let mut kinds = vec![
+        scenario::<Trace>("trace"),
+        scenario::<Poisson>("poisson"),
+        scenario::<AccessPoints>("access-points"),
+        scenario::<Buses>("buses"),
+        scenario::<Fixed>("fixed"),
+        scenario::<RandomWalk>("random-walk"),
+    ];
     kinds.extend(movements().into_iter().map(one_group));
     kinds
 }
 
 fn movements() -> Vec<Kind<dyn Movement>> {
-    vec![movement::<RandomWaypoint>("random-waypoint")]
+    vec![
+        movement::<RandomWaypoint>("random-waypoint"),
+        movement::<RandomDirection>("random-direction"),
+    ]
 }
 
 pub(crate) fn traffics() -> Vec<Kind<dyn Traffic>> {
-    vec![traffic::<Uniform>("uniform"), traffic::<MessageFile>("file"), traffic::<Silence>("none")]
+    vec![
+        traffic::<Uniform>("uniform"),
+        traffic::<PerNode>("per-node"),
+        traffic::<MessageFile>("file"),
+        traffic::<Silence>("none"),
+    ]
 }
 
 /// A table's keys.

@@ -87,7 +87,17 @@ pub(super) fn set(root: &mut Node, assignment: &str) -> Checked<()> {
     let parsed = parse(value).or_else(|_| parse(&toml::Value::from(value).to_string()))?;
     let value = parsed.get(key).unwrap_or(&parsed).clone();
     if let Some(setting) = key.strip_prefix("protocol.") {
-        return set_in_protocols(root, setting, &value);
+        let protocols = set_in_entries(root.items_of("protocol"), setting, &value);
+        root.overlay(&protocols.ok_or_else(|| value.error("expected protocol.LABEL.KEY, with the label or kind of a protocol in the file"))?.nested("protocol"));
+        return Ok(());
+    }
+    if let Some((axis, setting)) = key.split_once('.')
+        && let Some(cases) = root
+            .get("sweep")
+            .and_then(|sweep| set_in_entries(sweep.items_of(axis), setting, &value))
+    {
+        root.overlay(&cases.nested(axis).nested("sweep"));
+        return Ok(());
     }
     let swept = key.strip_prefix("sweep.").unwrap_or(key).trim_matches('"');
     let axes = root.get("sweep").map(super::axes::flatten).transpose()?.unwrap_or_default();
@@ -105,25 +115,19 @@ pub(super) fn set(root: &mut Node, assignment: &str) -> Checked<()> {
     Ok(())
 }
 
-/// `setting` is `LABEL.KEY`, where the label may also be a kind.
-fn set_in_protocols(root: &mut Node, setting: &str, value: &Node) -> Checked<()> {
-    let mut protocols = root.items_of("protocol").to_vec();
-    let mut found = false;
-    for protocol in &mut protocols {
+/// `entries` with `value` set in those that `setting` names, if any. That is `LABEL.KEY`, where the
+/// label may also be a kind.
+fn set_in_entries(entries: &[Node], setting: &str, value: &Node) -> Option<Node> {
+    let (mut entries, mut found) = (entries.to_vec(), false);
+    for entry in &mut entries {
         let below =
-            |key: &str| setting.strip_prefix(protocol.get(key)?.string().ok()?)?.strip_prefix('.');
+            |key: &str| setting.strip_prefix(entry.get(key)?.string().ok()?)?.strip_prefix('.');
         if let Some(key) = below("label").or_else(|| below("kind")) {
-            protocol.overlay(&value.clone().nested(key));
+            entry.overlay(&value.clone().nested(key));
             found = true;
         }
     }
-    root.overlay(&value.with(Content::List(protocols)).nested("protocol"));
-    if found {
-        Ok(())
-    } else {
-        Err(value
-            .error("expected protocol.LABEL.KEY, with the label or kind of a protocol in the file"))
-    }
+    found.then(|| value.with(Content::List(entries)))
 }
 
 /// The files that `paths` mean. A folder means every `.toml` file below it, except bases: those

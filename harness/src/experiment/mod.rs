@@ -1,6 +1,7 @@
 //! Experiment files, read and checked in full before anything runs.
 
 mod axes;
+mod claim;
 mod columns;
 mod document;
 mod figure;
@@ -9,12 +10,16 @@ mod grid;
 mod kinds;
 mod load;
 mod sections;
+mod stages;
+mod theory;
 
 pub(crate) use axes::to_cell;
+pub(crate) use claim::{Claim, Test};
 pub(crate) use columns::{EVENT_COLUMNS, MESSAGE_COLUMNS, SAMPLE_COLUMNS};
 pub(crate) use figure::{Data, Figure, Form};
 pub(crate) use filter::Filter;
 pub(crate) use grid::{Grid, Point};
+pub(crate) use stages::Tune;
 
 use crate::error::{BadInput, Checked};
 use crate::limits;
@@ -67,6 +72,10 @@ pub(crate) struct About {
     pub(crate) name: String,
     /// What it is for, in a sentence or two.
     pub(crate) description: String,
+    /// The paper that it reproduces. A report puts the experiments of one paper together.
+    pub(crate) paper: String,
+    /// What the report should say of how, and of what is assumed.
+    pub(crate) method: String,
     /// Its folder under plots/, if several experiments are to share one.
     pub(crate) plots: String,
     /// Protocol labels in the order in which they get colours, to keep those alike across figures.
@@ -94,15 +103,19 @@ impl Default for Quick {
     }
 }
 
-const ABOUT: [&str; 5] = ["name", "description", "plots", "styles", "check"];
-const OTHER_KEYS: [&str; 5] = ["extends", "seeds", "protocol", "sweep", "figure"];
+const ABOUT: [&str; 7] = ["name", "description", "paper", "method", "plots", "styles", "check"];
+const OTHER_KEYS: [&str; 7] =
+    ["extends", "seeds", "protocol", "theory", "sweep", "figure", "claim"];
 
 pub(crate) struct Experiment {
     pub(crate) file: PathBuf,
     pub(crate) about: About,
     pub(crate) seeds: Vec<u64>,
     pub(crate) grid: Grid,
+    /// By `[[protocol]]`.
+    pub(crate) tunes: Vec<Option<Tune>>,
     pub(crate) figures: Vec<Figure>,
+    pub(crate) claims: Vec<Claim>,
 }
 
 impl Experiment {
@@ -143,13 +156,31 @@ impl Experiment {
         let about = read_about(&root, path)?;
         let seeds = read_seeds(&root)?;
         let seeds = overrides.seeds.map_or(seeds, |count| (1..=count).collect());
-        if root.items_of("protocol").is_empty() {
+        if root.items_of("protocol").is_empty() && root.items_of("theory").is_empty() {
             return Err(root.error("the experiment has no [[protocol]]"));
         }
         let grid = Grid::new(&root, seeds.len(), registry, &mut loader)?;
-        let mut experiment = Self { file: path.into(), about, seeds, grid, figures: Vec::new() };
+        let mut experiment = Self {
+            file: path.into(),
+            about,
+            seeds,
+            grid,
+            tunes: Vec::new(),
+            figures: Vec::new(),
+            claims: Vec::new(),
+        };
+        for node in root.items_of("protocol").iter().map(|entry| entry.get("tune")) {
+            let tune: Option<Tune> = node.map(Node::read).transpose()?;
+            tune.iter()
+                .zip(node)
+                .try_for_each(|(tune, node)| experiment.check_metric(&tune.least, node))?;
+            experiment.tunes.push(tune);
+        }
         for node in root.items_of("figure") {
             experiment.figures.push(Figure::read(node, &experiment)?);
+        }
+        for node in root.items_of("claim") {
+            experiment.claims.push(Claim::read(node, &experiment)?);
         }
         Ok(experiment)
     }

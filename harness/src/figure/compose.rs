@@ -5,7 +5,7 @@ use super::marks;
 use super::style::{Style, Styles};
 use crate::error::BadInput;
 use crate::experiment::{Data, Experiment, Figure, Form};
-use crate::table::{Cell, Column, Holds, Table};
+use crate::table::{Column, Holds, Table};
 use crate::text;
 use anyhow::Result;
 use dtn_sim_core::unknown_name;
@@ -40,7 +40,7 @@ pub(super) fn chart(experiment: &Experiment, figure: &Figure, table: &Table) -> 
     let ys =
         figure.y.list().into_iter().map(|y| column(y).map(Some)).collect::<Result<Vec<_>, _>>()?;
     let ys = if ys.is_empty() { vec![None] } else { ys };
-    let rows = figure.filter.rows_it_concerns(table, &experiment.grid.protocol_keys());
+    let rows = figure.filter.rows_it_concerns(table, &experiment.protocol_keys());
     let series_keys = figure
         .series
         .as_ref()
@@ -107,10 +107,9 @@ fn varying_keys<'a>(
     let is_swept = experiment.labels().column(figure.x()).is_some();
     // A line against a metric has a dot for each step of the sweep.
     let against_metric = !is_swept && figure.data == Data::Runs && figure.kind == Some(Form::Line);
-    let candidates =
-        if against_metric { experiment.grid.protocol_keys() } else { experiment.grid.keys() };
+    let candidates = if against_metric { experiment.protocol_keys() } else { experiment.keys() };
     let firsts: Vec<usize> =
-        table.groups(rows, &experiment.grid.keys()).iter().map(|rows| rows[0]).collect();
+        table.groups(rows, &experiment.keys()).iter().map(|rows| rows[0]).collect();
     let (mut known, mut keys) = (figure.panel.list(), Vec::new());
     known.extend(is_swept.then_some(figure.x()));
     for key in candidates {
@@ -135,23 +134,10 @@ impl Composer<'_> {
 
     /// "epidemic, buffer 5 MB".
     fn describe(&self, keys: &[&str], row: usize) -> String {
-        let part = |key: &&str| match self.table.cell(key, row) {
-            Cell::Empty => None,
-            Cell::Text(text) if text == "true" => Some(text::short_name(key)),
-            Cell::Text(text) if text == "false" => Some(format!("no {}", text::short_name(key))),
-            Cell::Text(text)
-                if !text.starts_with(|c: char| c.is_ascii_digit() || c == '[')
-                    || *key == "protocol" =>
-            {
-                Some(text.into())
-            }
-            cell => Some(format!(
-                "{} {}",
-                text::short_name(key),
-                text::cell(&cell, self.experiment.dimension(key))
-            )),
-        };
-        keys.iter().filter_map(part).collect::<Vec<_>>().join(", ")
+        let parts = keys.iter().map(|key| {
+            text::setting(key, &self.table.cell(key, row), self.experiment.dimension(key))
+        });
+        parts.filter(|part| !part.is_empty()).collect::<Vec<_>>().join(", ")
     }
 
     fn y_label(&self, index: usize, y: Option<&Column>) -> String {
@@ -258,10 +244,9 @@ impl Composer<'_> {
         let is_metric = self.figure.data == Data::Runs
             && self.experiment.labels().column(&self.x.name).is_none()
             && self.x.name != "seed";
-        let groups = self.table.groups(
-            rows,
-            &if is_metric { self.experiment.grid.keys() } else { vec![&*self.x.name] },
-        );
+        let groups = self
+            .table
+            .groups(rows, &if is_metric { self.experiment.keys() } else { vec![&*self.x.name] });
         let position =
             |rows: &Vec<usize>| match self.categories.get_index_of(&self.category(rows[0])) {
                 Some(index) => index as f64,

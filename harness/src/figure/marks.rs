@@ -2,7 +2,8 @@
 
 use super::chart::Dot;
 use crate::experiment::{Data, Figure, Scale};
-use crate::results::{frame, statistics::Estimate};
+use crate::results::frame;
+use crate::statistics::Estimate;
 use crate::table::{Column, Table};
 use anyhow::Result;
 

@@ -22,7 +22,7 @@ pub(crate) fn draw_all(experiment: &Experiment, results: &Results, folder: &Path
     let charts = experiment
         .figures
         .iter()
-        .map(|figure| compose::chart(experiment, figure, results.table(figure.data)));
+        .map(|figure| compose::chart(experiment, figure, results.view(figure.data)));
     let charts = charts.collect::<Result<Vec<_>>>()?;
     charts.par_iter().zip(&experiment.figures).try_for_each(|(chart, figure)| {
         let path = |extension: &str| folder.join(format!("{}.{extension}", figure.name));

@@ -1,6 +1,8 @@
 //! Readers of users' files. All text comes through [`lines`], and all tables through [`rows`].
 
+pub(crate) mod access_points;
 pub(crate) mod digest;
+pub(crate) mod gtfs;
 pub(crate) mod lines;
 pub(crate) mod messages;
 pub(crate) mod trace;

@@ -157,6 +157,7 @@ pub(super) struct Rows {
     delimiter: u8,
     /// The most fields that a row may have.
     width: usize,
+    comments: bool,
     pub(super) header: Header,
     pub(super) fields: Fields,
     pub(super) numbers: Numbers,
@@ -175,6 +176,7 @@ impl Rows {
             lines: Lines::open(source)?,
             delimiter,
             width: usize::MAX,
+            comments: true,
             header,
             fields,
             numbers,
@@ -244,7 +246,7 @@ impl Rows {
     /// Moves to the next row. False at the end of the file.
     #[inline]
     pub(super) fn advance(&mut self) -> Checked<bool> {
-        while self.lines.advance_to_content()? {
+        while if self.comments { self.lines.advance_to_content()? } else { self.lines.advance()? } {
             if !self.fields.split(self.lines.untrimmed(), self.delimiter) {
                 self.join_quoted_lines()?;
             }
@@ -274,6 +276,11 @@ impl Rows {
             }
         }
         Err(unclosed)
+    }
+
+    /// Takes a line that starts with `#` for a row, as in a format whose ids may start so.
+    pub(super) fn no_comments(&mut self) {
+        self.comments = false;
     }
 
     /// Allows rows to have more fields than the header names.

@@ -1,6 +1,6 @@
 //! All that polars does: aggregation, and Parquet.
 
-use super::statistics::Estimate;
+use crate::statistics::Estimate;
 use crate::table::{Cell, Column, Holds, Table};
 use anyhow::{Result, bail};
 use polars::prelude::{self as pl, DataFrame, DataType, IntoColumn, NewChunkedArray, SerReader};

@@ -3,8 +3,10 @@
 pub(crate) mod baseline;
 pub(crate) mod csv;
 pub(crate) mod frame;
-pub(crate) mod statistics;
+pub(crate) mod paired;
 pub(crate) mod summary;
+
+mod view;
 
 use crate::error::BadInput;
 use crate::experiment::{Data, Experiment};
@@ -18,11 +20,16 @@ use std::path::Path;
 
 /// The table of runs, and those of messages, samples and events where they are kept.
 #[derive(Debug, Default)]
-pub(crate) struct Results(BTreeMap<Data, Table>);
+pub(crate) struct Results {
+    tables: BTreeMap<Data, Table>,
+    /// The runs as figures and claims see them, where that differs.
+    view: Option<Table>,
+}
 
 /// The columns that say which run each row is from: `protocol`, `seed` and the swept keys.
 fn identify(experiment: &Experiment, runs: &[Run]) -> Table {
-    let mut table = experiment.labels().take(&runs.iter().map(|run| run.point).collect::<Vec<_>>());
+    let mut table =
+        experiment.grid.labels.take(&runs.iter().map(|run| run.point).collect::<Vec<_>>());
     let seeds =
         Column::new("seed", Holds::WholeNumbers, runs.iter().map(|run| Some(run.seed as f64)));
     table.columns.insert(table.columns.len().min(1), seeds);
@@ -61,7 +68,7 @@ impl Results {
             table.columns.extend(rest.columns);
             (data, table)
         };
-        let mut results = Self(details.into_iter().map(labelled).collect());
+        let mut results = Self { tables: details.into_iter().map(labelled).collect(), view: None };
         let mut table = identify(experiment, runs);
         for metric in experiment.metrics() {
             let holds = if metric.whole { Holds::WholeNumbers } else { Holds::Numbers };
@@ -77,14 +84,20 @@ impl Results {
                 ));
             }
         }
-        results.0.insert(Data::Runs, table);
+        results.view = view::view(experiment, &table);
+        results.tables.insert(Data::Runs, table);
         Ok(results)
     }
 
     /// Empty if such rows are not kept.
     pub(crate) fn table(&self, data: Data) -> &Table {
         static EMPTY: Table = Table { columns: Vec::new() };
-        self.0.get(&data).unwrap_or(&EMPTY)
+        self.tables.get(&data).unwrap_or(&EMPTY)
+    }
+
+    /// The rows that figures and claims read.
+    pub(crate) fn view(&self, data: Data) -> &Table {
+        self.view.as_ref().filter(|_| data == Data::Runs).unwrap_or_else(|| self.table(data))
     }
 
     /// Writes each table as Parquet and CSV, and removes those of kinds that are no longer kept.
@@ -92,7 +105,7 @@ impl Results {
         for data in Data::ALL {
             let [parquet, text] = ["parquet", "csv"]
                 .map(|extension| folder.join(format!("{}.{extension}", data.name())));
-            if let Some(table) = self.0.get(&data) {
+            if let Some(table) = self.tables.get(&data) {
                 output::write_with(&parquet, |file| frame::write_parquet(table, file))?;
                 output::write_with(&text, |file| csv::write(table, true, file))?;
             } else {
@@ -132,8 +145,9 @@ impl Results {
                 ))
                 .into());
             }
-            results.0.insert(data, table);
+            results.tables.insert(data, table);
         }
+        results.view = view::view(experiment, results.table(Data::Runs));
         Ok(results)
     }
 }

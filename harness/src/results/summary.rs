@@ -1,8 +1,8 @@
 //! A row for each point: every metric's mean, deviation, interval and count over the seeds.
 
-use super::statistics::Estimate;
 use super::{csv, frame};
 use crate::experiment::Experiment;
+use crate::statistics::Estimate;
 use crate::table::{Column, Holds, Table};
 use crate::text::{self, Grid};
 use anyhow::Result;

@@ -3,16 +3,18 @@
 mod details;
 mod execute;
 mod progress;
+mod stages;
 
 pub(crate) use execute::Runner;
 pub(crate) use progress::Progress;
+pub(crate) use stages::{Stages, contests};
 
 use crate::experiment::{Data, Experiment};
 use crate::table::Table;
 use serde::{Deserialize, Serialize};
 
 /// One run: a point of the grid, and a seed.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Run {
     pub(crate) point: usize,
     pub(crate) seed: u64,
@@ -35,13 +37,7 @@ impl Outcome {
     }
 }
 
-/// Every run of `experiment`, in plan order: by sweep step, then protocol, then seed.
-pub(crate) fn all_runs(experiment: &Experiment) -> Vec<Run> {
-    let runs = |point: usize| experiment.seeds.iter().map(move |&seed| Run { point, seed });
-    (0..experiment.grid.points.len()).flat_map(runs).collect()
-}
-
-/// The runs of its quick form.
+/// The runs of an experiment's quick form.
 pub(crate) fn quick_runs(experiment: &Experiment) -> Vec<Run> {
     let (points, quick) = (&experiment.grid.points, &experiment.about.check);
     let mut steps: Vec<usize> = points.iter().map(|point| point.step).collect();

@@ -32,6 +32,8 @@ fn latex(text: &str) -> String {
         '[' | '*' => format!("{{{c}}}"),
         '±' => "$\\pm$".into(),
         '–' => "--".into(),
+        '−' => "$-$".into(),
+        '≈' => "$\\approx$".into(),
         other => other.into(),
     };
     printable(text).chars().map(escape).collect()

@@ -2,9 +2,9 @@
 
 mod grid;
 
-pub(crate) use grid::{Grid, printable};
+pub(crate) use grid::{Grid, markdown, printable};
 
-use crate::results::statistics::Estimate;
+use crate::statistics::Estimate;
 use crate::table::Cell;
 use dtn_sim_core::record::METRICS;
 use dtn_sim_core::units::Dimension;
@@ -30,6 +30,21 @@ pub(crate) fn cell(cell: &Cell<'_>, dimension: Option<Dimension>) -> String {
     match (cell, dimension) {
         (Cell::Number(number), Some(dimension)) => dimension.format(*number),
         _ => cell.to_string(),
+    }
+}
+
+/// A setting within a phrase: "buffer 5 MB", "no flow control", or a name alone.
+pub(crate) fn setting(key: &str, value: &Cell<'_>, dimension: Option<Dimension>) -> String {
+    match value {
+        Cell::Empty => String::new(),
+        Cell::Text(text)
+            if key == "protocol" || !key.contains('.') && !["true", "false"].contains(&&**text) =>
+        {
+            text.to_string()
+        }
+        Cell::Text(text) if text == "true" => short_name(key),
+        Cell::Text(text) if text == "false" => format!("no {}", short_name(key)),
+        _ => format!("{} {}", short_name(key), cell(value, dimension)),
     }
 }
 
@@ -76,6 +91,7 @@ pub(crate) fn measured(
     };
     let interval = half_width.map(|half| format!(" ± {half:.digits$}")).unwrap_or_default();
     format!("{value:.digits$}{interval}{}{unit}", if matches!(unit, "" | "%") { "" } else { " " })
+        .replacen('-', "−", 1)
 }
 
 pub(crate) fn estimate(estimate: &Estimate, dimension: Option<Dimension>) -> String {

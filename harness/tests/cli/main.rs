@@ -2,8 +2,11 @@
 
 mod bad_input;
 mod check;
+mod claims;
 mod figures;
+mod logs_and_feeds;
 mod real_data;
 mod run;
 mod support;
+mod theory;
 mod traces;

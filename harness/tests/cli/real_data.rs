@@ -42,12 +42,12 @@ fn sfhh_has_its_published_counts() {
 #[test]
 #[ignore = "needs the public traces"]
 fn sfhh_with_unlimited_resources_is_exact() {
-    let runs = conference(&protocols(&["direct", "epidemic", "oracle"])).run(&[]);
+    let runs = conference(&protocols(&["direct", "epidemic", "oracle", "ed"])).run(&[]);
     let found: Vec<String> = runs
         .iter()
         .map(|row| format!("{} {:.3}", row.text("delivered"), row.number("delay_mean_s")))
         .collect();
-    assert_eq!(found, ["50 53860.620", "481 17725.928", "481 17725.928"]);
+    assert_eq!(found, ["50 53860.620", "481 17725.928", "481 17725.928", "481 17725.928"]);
 }
 
 #[test]
@@ -82,4 +82,25 @@ fn random_waypoint_is_like_the_one() {
     let points = lab.rows("results/x/summary.csv");
     assert_like_the_one(&points[0], 0.237, 178_200.0);
     assert_like_the_one(&points[1], 0.744, 11_080.0);
+}
+
+#[test]
+#[ignore = "needs the public timetables"]
+fn the_bus_figures_run_on_seattles_route_550() {
+    let (lab, folder) = (Lab::new(), repository().join("experiments/meed-2007"));
+    let file = |name: &str| folder.join(name).display().to_string();
+    let feed = format!("scenario.path={}", shared("data/gtfs/seattle-2017"));
+    lab.ok(&[
+        "run",
+        &file("table1.toml"),
+        "--seeds",
+        "1",
+        "--set",
+        &format!("place.Bus.{feed}"),
+        "--set",
+        "place.Bus.scenario.date=2017-11-29",
+    ]);
+    assert_eq!(lab.rows("results/meed-2007/table1/runs.csv")[1].text("nodes"), "37");
+    lab.ok(&["run", &file("realistic-bus.toml"), "--seeds", "1", "--set", &feed]);
+    assert!(!lab.read("plots/meed-2007/fig18a.svg").contains("stand-in"));
 }

@@ -4,6 +4,7 @@ use super::Case;
 use crate::plan::{ContactPlan, Goal, NodeId, Query};
 use crate::record::{Event, EventKind, RunRecord};
 use crate::traffic::MessageId;
+use crate::units::Time;
 use std::collections::BTreeSet;
 
 type Copies = BTreeSet<(NodeId, MessageId)>;
@@ -68,7 +69,12 @@ fn replay(
                 !held.contains(&theirs) && arriving.insert(theirs),
                 "sent to a node that has it",
             )?;
-            let began = event.time - case.network.bandwidth.time_for(message.size);
+            let began = event.time
+                - case
+                    .network
+                    .bandwidth
+                    .time_for(message.size)
+                    .max(Time(case.network.medium.is_shared().into()));
             let carried = plan.contacts().iter().any(|contact| {
                 let forth = (contact.a, contact.b) == (event.node, event.peer);
                 let back = (contact.b, contact.a) == (event.node, event.peer)

@@ -236,6 +236,14 @@ impl Buffers {
         self.holdings.remove(holdings::relayable, node, id);
     }
 
+    /// The same, except for `peer`. The mark is on the peer, so it may bring it other copies of
+    /// the message too, which their routers are free to decline.
+    #[inline]
+    pub(crate) fn park_for(&mut self, node: NodeId, id: MessageId, peer: NodeId) {
+        self.park(node, id);
+        self.holdings.insert(holdings::awaited, peer, id);
+    }
+
     pub(crate) fn unpark(&mut self, node: NodeId, id: MessageId) {
         self.holdings.insert(holdings::relayable, node, id);
     }

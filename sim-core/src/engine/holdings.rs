@@ -13,7 +13,7 @@ pub(super) struct Word {
     relayable: u64,
     /// Those it has no use for: held, on their way to it, or known to be delivered.
     refused: u64,
-    /// The live ones addressed to it that it has yet to get.
+    /// The live ones addressed to it that it has yet to get, and those of which a copy waits for it.
     awaited: u64,
 }
 

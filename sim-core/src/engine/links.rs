@@ -55,6 +55,8 @@ pub(crate) struct Link {
     pub(crate) to: NodeId,
     pub(crate) rate: Rate,
     pub(crate) latency: Time,
+    /// When it came up.
+    pub(crate) since: Time,
     /// Random bits from which this contact's random order and coins are derived.
     pub(crate) salt: u64,
     pub(crate) up: bool,
@@ -126,6 +128,7 @@ impl Links {
         to: NodeId,
         rate: Rate,
         latency: Time,
+        since: Time,
         salt: u64,
     ) -> LinkId {
         let id = self.free.pop().unwrap_or_else(|| {
@@ -135,6 +138,7 @@ impl Links {
                 to,
                 rate,
                 latency,
+                since,
                 salt,
                 up: false,
                 open: false,
@@ -153,7 +157,7 @@ impl Links {
         });
         let link = &mut self[id];
         (link.from, link.to, link.rate, link.latency, link.salt) = (from, to, rate, latency, salt);
-        (link.up, link.open, link.blocked) = (true, true, false);
+        (link.since, link.up, link.open, link.blocked) = (since, true, true, false);
         self.outgoing[from.index()].push(id);
         self.incoming[to.index()].push(id);
         self.rescan(id);

@@ -16,6 +16,7 @@ mod send_queue;
 mod transfer;
 mod world;
 
+pub(crate) use agenda::Agenda;
 pub(crate) use control::Payload;
 pub(crate) use ledger::Ledger;
 pub(crate) use links::{Link, LinkId, Links};
@@ -29,7 +30,6 @@ use crate::record::EventKind;
 use crate::router::Summaries;
 use crate::traffic::{Message, MessageId};
 use crate::units::Time;
-use agenda::Agenda;
 use buffers::{Slot, Stored};
 use control::{Letter, Mail};
 use holdings::awaited;
@@ -79,7 +79,8 @@ impl Engine {
         let Cast { populations, population_of } = cast;
         let receipts =
             network.receipts || populations.iter().any(|routers| routers.needs_receipts());
-        let mail = Mail::new(capacities.len(), messages.len(), false, receipts);
+        let mail =
+            Mail::new(capacities.len(), messages.len(), network.medium.is_shared(), receipts);
         let mut engine = Self {
             world: World::new(network, messages, capacities, seed, mail, ledger),
             agenda: Agenda::default(),
@@ -109,7 +110,8 @@ impl Engine {
                 .map_or(Time::NEVER, |message| message.created);
             let now = (self.agenda.next_time().min(self.downs.next_time()))
                 .min(self.expiries.next_time().min(self.world.timers.next_time()))
-                .min(next_contact.min(next_message));
+                .min(next_contact.min(next_message))
+                .min(medium.next_time());
             if now > until {
                 return;
             }
@@ -117,6 +119,7 @@ impl Engine {
             while let Some(happening) = self.agenda.pop_due(now) {
                 self.happen(happening, medium);
             }
+            medium.finish_frames(self);
             while let Some((forth, back)) = self.downs.pop_due(now) {
                 self.contact_down(forth, back, medium);
             }
@@ -124,7 +127,6 @@ impl Engine {
                 self.expire(id, medium);
             }
             if now == plan.end() {
-                self.world.timers = Agenda::default();
                 return;
             }
             while let Some(contact) =
@@ -153,7 +155,7 @@ impl Engine {
                 self.read(letter);
             } else if let Some((node, token)) = self.world.timers.pop_due(self.world.now) {
                 self.call(node, Hook::Timer(token));
-            } else if medium.has_work()
+            } else if medium.has_work(self.world.now)
                 || self.world.links.any_woken()
                 || !self.world.mail.broadcasters.is_empty()
             {
@@ -210,7 +212,7 @@ impl Engine {
         let rate = channel.rate.unwrap_or(world.network.bandwidth);
         let latency = channel.latency.unwrap_or(world.network.latency);
         let mut add = |from: NodeId, to: NodeId| {
-            world.links.add(from, to, rate, latency, world.medium_random.bits())
+            world.links.add(from, to, rate, latency, world.now, world.medium_random.bits())
         };
         let forth = add(contact.a, contact.b);
         let back = (!channel.one_way).then(|| add(contact.b, contact.a));
@@ -280,11 +282,9 @@ impl Engine {
 
     fn expire(&mut self, id: MessageId, medium: &mut impl Medium) {
         let destination = self.world.messages[id.index()].destination;
-        if self.world.buffers.holdings.contains(awaited, destination, id) {
-            self.world.buffers.holdings.remove(awaited, destination, id);
-        } else {
-            self.world.mail.delivered[destination.index()] -= 1;
-        }
+        self.world.buffers.holdings.remove(awaited, destination, id);
+        self.world.mail.delivered[destination.index()] -=
+            u32::from(self.world.ledger.outcomes[id.index()].delivered.is_some());
         while let Some(slot) = self.world.buffers.any_of(id) {
             let links = &self.world.links;
             let reads = |link: &&LinkId| matches!(links[**link].sending, Sending::Data(transfer) if transfer.original == slot);

@@ -76,6 +76,7 @@ struct Occasion {
     now: Time,
     from: NodeId,
     to: NodeId,
+    since: Time,
     salt: u64,
     order: SendOrder,
 }
@@ -83,8 +84,8 @@ struct Occasion {
 impl Occasion {
     #[inline]
     fn new(world: &World, link: LinkId) -> Self {
-        let Link { from, to, salt, .. } = world.links[link];
-        Self { now: world.now, from, to, salt, order: world.order }
+        let Link { from, to, since, salt, .. } = world.links[link];
+        Self { now: world.now, from, to, since, salt, order: world.order }
     }
 
     #[inline]
@@ -97,6 +98,8 @@ impl Occasion {
             message,
             header,
             hops: copy.hops,
+            since: copy.since,
+            contact_start: self.since,
             salt: self.salt,
         }
     }
@@ -142,6 +145,7 @@ impl<R: Router> Routers<R> {
                 match router.decide(&offer) {
                     Action::Skip => {}
                     Action::Wait => buffers.park(occasion.from, id),
+                    Action::WaitFor(peer) => buffers.park_for(occasion.from, id, peer),
                     _ => {
                         let (first, priority) =
                             (destination_first && offer.delivers(), router.priority(&offer));
@@ -187,7 +191,7 @@ impl<R: Router> Routers<R> {
                 let action = self.routers[from.index()].decide(&offer);
                 let Stored { locked, readers, .. } = world.buffers[slot];
                 match action {
-                    Action::Skip | Action::Wait => {}
+                    Action::Skip | Action::Wait | Action::WaitFor(_) => {}
                     _ if locked || readers > 0 && !matches!(action, Action::Copy(_)) => {
                         world.buffers[slot].awaited = true
                     }
@@ -195,6 +199,10 @@ impl<R: Router> Routers<R> {
                     _ if needs > world.buffers.capacity(to) => {}
                     _ => {
                         world.links[link].blocked = true;
+                        self.routers[from.index()].peer_full(
+                            &mut Node { id: from, world, headers: &mut self.headers },
+                            to,
+                        );
                         return None;
                     }
                 }
@@ -208,11 +216,11 @@ impl<R: Router> Routers<R> {
 
 impl<R: Router> Population for Routers<R> {
     fn summaries(&self) -> Summaries {
-        R::SUMMARIES
+        self.routers.first().map_or(Summaries::Never, R::summaries)
     }
 
     fn needs_receipts(&self) -> bool {
-        R::RECEIPTS
+        self.routers.first().is_some_and(R::needs_receipts)
     }
 
     fn call(&mut self, world: &mut World, id: NodeId, hook: Hook<'_>) {
@@ -251,7 +259,7 @@ impl<R: Router> Population for Routers<R> {
         let (original, action) = self.head(world, link)?;
         world.links[link].queue.pop();
         let (handover, header) = match action {
-            Action::Skip | Action::Wait => return None,
+            Action::Skip | Action::Wait | Action::WaitFor(_) => return None,
             Action::Copy(header) => (Handover::Copy, header),
             Action::Move(header) => (Handover::Move, header),
             Action::Split { give, keep } => {

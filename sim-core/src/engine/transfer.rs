@@ -1,7 +1,7 @@
 //! The life of a frame, as a medium drives it: begin, then finish or abandon; then arrive.
 
 use super::buffers::Slot;
-use super::control::Letter;
+use super::control::{Letter, Payload};
 use super::holdings::awaited;
 use super::links::{Handover, LinkId, Sending, Transfer};
 use super::population::Hook;
@@ -112,6 +112,28 @@ impl Engine {
                 }
             }
         }
+    }
+
+    /// Moves to `nodes` those that have queued a broadcast.
+    pub(crate) fn take_broadcasters(&mut self, nodes: &mut Vec<NodeId>) {
+        nodes.append(&mut self.world.mail.broadcasters);
+    }
+
+    pub(crate) fn has_broadcast(&self, node: NodeId) -> bool {
+        !self.world.mail.broadcasts[node.index()].is_empty()
+    }
+
+    /// Takes the next broadcast of `node` for the air.
+    pub(crate) fn begin_broadcast(&mut self, node: NodeId) -> Option<(Payload, Bytes)> {
+        let (payload, size) = self.world.mail.broadcasts[node.index()].pop_front()?;
+        self.world.ledger.control(self.world.now, size);
+        Some((payload, size))
+    }
+
+    /// The receiver of `link` has heard a broadcast from its sender.
+    pub(crate) fn hear_broadcast(&mut self, link: LinkId, payload: Payload) {
+        let state = &self.world.links[link];
+        self.post(Letter { from: state.from, to: state.to, payload }, state.latency);
     }
 
     /// Has a control frame that has left read after `latency`.

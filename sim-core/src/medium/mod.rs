@@ -1,17 +1,29 @@
 //! Media decide when a link may send, how long that takes, and whether it gets through.
 
+mod air;
 mod links;
 mod one_at_a_time;
+mod slotted;
 
 pub(crate) use links::IndependentLinks;
 pub(crate) use one_at_a_time::OneAtATime;
+pub(crate) use slotted::Slotted;
 
 use crate::engine::{Engine, Happening, LinkId};
 use crate::units::Time;
 
 pub(crate) trait Medium {
+    /// When it next has something of its own to do. Media whose frames only take time leave their
+    /// ends on the engine's agenda instead.
+    fn next_time(&self) -> Time {
+        Time::NEVER
+    }
+
+    /// Ends its own frames that are due, in the first phase of an instant.
+    fn finish_frames(&mut self, _engine: &mut Engine) {}
+
     /// Whether it must be served even if no link has been woken.
-    fn has_work(&self) -> bool {
+    fn has_work(&self, _now: Time) -> bool {
         false
     }
 

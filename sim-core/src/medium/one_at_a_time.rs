@@ -57,7 +57,7 @@ impl OneAtATime {
 }
 
 impl Medium for OneAtATime {
-    fn has_work(&self) -> bool {
+    fn has_work(&self, _: Time) -> bool {
         !self.freed.is_empty()
     }
 

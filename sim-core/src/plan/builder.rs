@@ -139,6 +139,7 @@ impl PlanBuilder {
             names,
             groups,
             contacts,
+            sensing: None,
             channels,
             start,
             end,

@@ -1,6 +1,7 @@
 //! The contact plan: who can reach whom, and when. Every scenario becomes one.
 
 mod builder;
+mod clusters;
 mod journey;
 mod stats;
 
@@ -67,6 +68,8 @@ pub struct ContactPlan {
     names: Vec<String>,
     groups: Vec<(String, Vec<NodeId>)>,
     contacts: Vec<Contact>,
+    /// Where nodes sense each other from further than they can talk.
+    sensing: Option<Vec<Contact>>,
     channels: Vec<Channel>,
     start: Time,
     end: Time,
@@ -93,6 +96,16 @@ impl ContactPlan {
     #[inline]
     pub fn channel(&self, contact: &Contact) -> Channel {
         self.channels[contact.channel as usize]
+    }
+
+    /// When pairs can disturb each other on a shared channel: by default, while in contact.
+    pub(crate) fn sensing(&self) -> &[Contact] {
+        self.sensing.as_ref().unwrap_or(&self.contacts)
+    }
+
+    /// This plan with the contacts of `wider`, which take in its own, as those in which nodes sense each other.
+    pub(crate) fn sensing_as_in(self, wider: Self) -> Self {
+        Self { sensing: Some(wider.contacts), ..self }
     }
 
     /// When a run starts.

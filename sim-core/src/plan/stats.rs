@@ -29,6 +29,8 @@ pub struct PlanStats {
     pub connected_per_pair_s: Option<f64>,
     /// Mean number of contacts per pair that meets.
     pub contacts_per_pair: Option<f64>,
+    /// Mean share of the nodes that are in the largest connected component.
+    pub largest_cluster: Option<f64>,
 }
 
 impl ContactPlan {
@@ -52,6 +54,7 @@ impl ContactPlan {
             inter_contact_mean_s: per(total(&mut gaps.iter().copied()), gaps.len()),
             connected_per_pair_s: per(up, pairs),
             contacts_per_pair: per(self.contacts.len() as f64, pairs),
+            largest_cluster: self.largest_cluster(),
         }
     }
 

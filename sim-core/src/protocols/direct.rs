@@ -22,7 +22,10 @@ impl Protocol for Direct {
 impl Router for Direct {
     type Header = ();
     type Packet = ();
-    const SUMMARIES: Summaries = Summaries::Never;
+
+    fn summaries(&self) -> Summaries {
+        Summaries::Never
+    }
 
     fn decide(&mut self, offer: &Offer<'_, ()>) -> Action<()> {
         if offer.delivers() { Action::Move(()) } else { Action::Wait }

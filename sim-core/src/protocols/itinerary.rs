@@ -48,7 +48,7 @@ impl Itinerary {
             {
                 Action::Move(Self { hops: offer.header.hops.clone(), next: offer.header.next + 1 })
             }
-            Some(_) => Action::Skip,
+            Some(hop) => Action::WaitFor(hop.to),
         }
     }
 
@@ -133,7 +133,10 @@ impl Scheduled {
 impl Router for Scheduled {
     type Header = Itinerary;
     type Packet = ();
-    const SUMMARIES: Summaries = Summaries::Never;
+
+    fn summaries(&self) -> Summaries {
+        Summaries::Never
+    }
 
     fn created(&mut self, node: &mut Node<'_, Self>, id: MessageId) {
         self.plan(node, id);

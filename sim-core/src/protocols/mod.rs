@@ -1,15 +1,25 @@
 //! The built-in protocols. Each type holds a protocol's parameters.
 
 mod direct;
+mod ed;
 mod epidemic;
 mod itinerary;
+mod link_state;
+mod meed;
+mod node_list;
 mod oracle;
-mod spray_and_wait;
+mod prophet;
+mod random_flood;
+mod spray;
 
 pub use direct::Direct;
+pub use ed::Ed;
 pub use epidemic::Epidemic;
+pub use meed::{Med, Meed};
 pub use oracle::Oracle;
-pub use spray_and_wait::SprayAndWait;
+pub use prophet::{Prophet, UtilityFlood};
+pub use random_flood::RandomFlood;
+pub use spray::{SeekAndFocus, SprayAndFocus, SprayAndWait};
 
 use crate::Registry;
 
@@ -20,4 +30,12 @@ pub(crate) fn register(registry: Registry) -> Registry {
         .with::<Epidemic>()
         .with::<Oracle>()
         .with::<SprayAndWait>()
+        .with::<SprayAndFocus>()
+        .with::<SeekAndFocus>()
+        .with::<RandomFlood>()
+        .with::<UtilityFlood>()
+        .with::<Prophet>()
+        .with::<Ed>()
+        .with::<Med>()
+        .with::<Meed>()
 }

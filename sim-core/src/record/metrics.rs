@@ -149,6 +149,8 @@ pub const METRICS: &[Metric] = &[
         |run| run.topology.as_ref()?.connected_per_pair_s).measuring(TIME).needing(Needs::Topology),
     Metric::new("contacts_per_pair", "Contacts per pair", "Mean number of contacts, per pair that meets.",
         |run| run.topology.as_ref()?.contacts_per_pair).needing(Needs::Topology),
+    Metric::new("largest_cluster", "Nodes in the largest cluster", "Mean share of nodes in the largest connected component, over 200 instants.",
+        |run| run.topology.as_ref()?.largest_cluster).measuring(Share).needing(Needs::Topology),
 ];
 
 fn count(count: u64) -> Option<f64> {

@@ -26,7 +26,7 @@ pub struct RunRecord {
     pub end: Time,
     /// Copies, measured or not, that were in a buffer or in flight at the end.
     pub copies_left: u64,
-    /// A hash of every event: runs that differ in anything differ in this.
+    /// A hash of every event and sample: runs that differ in anything differ in this.
     pub fingerprint: u64,
     /// The event log, if it was asked for.
     pub events: Vec<Event>,
@@ -188,6 +188,12 @@ pub struct Sample {
 }
 
 impl Sample {
+    pub(crate) fn hash(&self) -> u64 {
+        self.values.iter().fold(self.time.0.cast_unsigned(), |hash, (_, value)| {
+            crate::random::mix(hash ^ value.to_bits())
+        })
+    }
+
     /// The value called `name`.
     pub fn value(&self, name: &str) -> Option<f64> {
         self.values.iter().find(|(other, _)| *other == name).map(|&(_, value)| value)

@@ -52,11 +52,6 @@ pub trait Router: Sized + 'static {
     /// The control packets that routers send each other.
     type Packet: 'static;
 
-    /// When it sends summary vectors.
-    const SUMMARIES: Summaries = Summaries::OnContact;
-    /// Whether it needs delivery receipts, whatever `network.receipts` says.
-    const RECEIPTS: bool = false;
-
     /// What to do with one held copy that a peer in contact lacks.
     ///
     /// The engine asks when a contact starts or a copy arrives, and again just before sending,
@@ -67,6 +62,16 @@ pub trait Router: Sized + 'static {
     /// The rank of an accepted offer: lower goes first, and `network.order` breaks ties.
     fn priority(&mut self, offer: &Offer<'_, Self::Header>) -> f64 {
         0.0
+    }
+
+    /// When it sends summary vectors. All routers of a protocol must agree.
+    fn summaries(&self) -> Summaries {
+        Summaries::OnContact
+    }
+
+    /// Whether it needs delivery receipts, whatever `network.receipts` says.
+    fn needs_receipts(&self) -> bool {
+        false
     }
 
     /// The run begins.
@@ -93,6 +98,9 @@ pub trait Router: Sized + 'static {
 
     /// It no longer can.
     fn link_down(&mut self, node: &mut Node<'_, Self>, peer: NodeId) {}
+
+    /// Flow control holds back a message, because `peer` has no room. It may be said many times.
+    fn peer_full(&mut self, node: &mut Node<'_, Self>, peer: NodeId) {}
 
     /// The medium gave up on a frame for `peer` after its last retry.
     fn send_failed(&mut self, node: &mut Node<'_, Self>, peer: NodeId) {}

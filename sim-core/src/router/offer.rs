@@ -23,6 +23,10 @@ pub struct Offer<'a, H> {
     pub header: &'a H,
     /// How many hops the copy has made.
     pub hops: u32,
+    /// When the copy came to this node.
+    pub since: Time,
+    /// When the contact with the peer began.
+    pub contact_start: Time,
     pub(crate) salt: u64,
 }
 
@@ -47,6 +51,9 @@ pub enum Action<H> {
     Skip,
     /// To no relay at all: ask again only when the peer is the destination.
     Wait,
+    /// Like `Wait`, but ask also when this node is the peer. It spares a source-routed copy from
+    /// being offered at every contact.
+    WaitFor(NodeId),
     /// Send a copy with this header, and keep ours. It happens once per contact at most.
     Copy(H),
     /// Like `Copy`, but our header changes too, so the copy is in one transfer at a time.

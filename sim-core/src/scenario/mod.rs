@@ -1,9 +1,16 @@
 //! Models that generate contact plans.
 
+pub mod access_points;
+pub mod buses;
 pub mod movement;
-mod poisson;
 
+mod fixed;
+mod poisson;
+mod random_walk;
+
+pub use fixed::Fixed;
 pub use poisson::Poisson;
+pub use random_walk::RandomWalk;
 
 use crate::plan::ContactPlan;
 use crate::units::Time;

@@ -1,7 +1,9 @@
 //! Messages, and ways to generate them.
 
+mod per_node;
 mod uniform;
 
+pub use per_node::PerNode;
 pub use uniform::Uniform;
 
 use crate::Invalid;

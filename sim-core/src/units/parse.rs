@@ -109,7 +109,8 @@ impl Dimension {
         }
         let space = if self == Self::Share { "" } else { " " };
         let short = self.units().iter().rev().find_map(|&(unit, worth)| {
-            let number = (value / worth * 100.0).round() / 100.0;
+            let precision = if worth == 1.0 { 1e4 } else { 1e2 };
+            let number = (value / worth * precision).round() / precision;
             let fits = number.abs() >= 1.0 && scale(number, worth) == value;
             fits.then(|| format!("{number}{space}{unit}"))
         });

@@ -16,6 +16,24 @@ fn every_protocol_on_every_medium() {
 fn every_variant_on_every_medium() {
     let variants = [
         ("oracle", json!({"goal": "fewest-hops"})),
+        (
+            "spray-and-wait",
+            json!({"delay_factor": 1.5, "census": "estimated", "mixing_time": "2 s"}),
+        ),
+        (
+            "seek-and-focus",
+            json!({"probability": 1, "lately": "5 s", "margin": "0 s", "timeout": "3 s"}),
+        ),
+        ("spray-and-focus", json!({"copies": 2, "margin": "0 s"})),
+        ("prophet", json!({"version": "rfc6693", "unit": "1 s"})),
+        ("ed", json!({"missed": "discard"})),
+        ("med", json!({"decision": "per-hop"})),
+        ("med", json!({"decision": "per-contact"})),
+        ("meed", json!({"decision": "source", "metric": "ewma"})),
+        ("meed", json!({"decision": "per-hop", "since": "first-contact"})),
+        ("meed", json!({"metric": "last-up"})),
+        ("meed", json!({"metric": "sliding-window", "window": "9 s", "copies": 3})),
+        ("meed", json!({"hysteresis": "50%"})),
         ("spray-and-wait", json!({"spray": "source", "copies": 3})),
     ];
     for (kind, table) in variants {

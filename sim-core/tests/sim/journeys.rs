@@ -77,6 +77,7 @@ fn with_unlimited_resources_foresight_and_flooding_find_the_best_path() {
                 "case {seed}"
             );
         }
+        assert_eq!(run("ed", json!({})).outcomes, oracle.outcomes, "case {seed}");
         assert_eq!(arrivals(&epidemic), arrivals(&oracle), "case {seed}");
         assert_eq!(oracle.ideal.unwrap().delivered, oracle.counts.delivered);
     }
@@ -98,4 +99,14 @@ fn the_oracle_plans_anew_when_a_queue_makes_it_miss_a_contact() {
         .run(&*protocol("oracle", json!({})))
         .unwrap();
     assert_eq!(arrivals(&run), [Some(11.0), Some(31.0)]);
+}
+
+#[test]
+fn ed_keeps_to_its_path_after_a_missed_contact_unless_told_otherwise() {
+    let run = |missed| {
+        let plan = plan(100, &[(0, 2, 10, 11), (0, 1, 20, 25), (1, 2, 30, 35), (0, 2, 50, 51)]);
+        let simulation = simulation(plan, &[message(0, 0, 2); 2], json!({"bandwidth": "8 kbit/s"}));
+        arrivals(&simulation.run(&*protocol("ed", json!({"missed": missed}))).unwrap())[1]
+    };
+    assert_eq!([run("wait"), run("replan"), run("discard")], [Some(51.0), Some(31.0), None]);
 }

@@ -3,9 +3,14 @@
 mod conformance;
 mod engine_reference;
 mod journeys;
+mod meed;
 mod movement;
 mod plans;
+mod rivals;
 mod rules;
+mod scenarios;
+mod slotted;
 mod spraying;
 mod support;
+mod theory;
 mod traffic;

@@ -1,8 +1,8 @@
 //! Movement models, and exact contact times against fine time-stepping.
 
 use crate::support::*;
-use dtn_sim_core::scenario::Scenario;
-use dtn_sim_core::scenario::movement::{Moving, RandomWaypoint, Track};
+use dtn_sim_core::scenario::movement::{Moving, RandomDirection, RandomWaypoint, Track};
+use dtn_sim_core::scenario::{RandomWalk, Scenario};
 use dtn_sim_core::units::Time;
 use serde_json::json;
 
@@ -81,4 +81,73 @@ fn more_nodes_and_a_longer_run_leave_the_rest_unchanged() {
         moving(waypoint(["1 m/s", "2 m/s"], "9 s"), nodes, 1.0, seconds).tracks(7).unwrap()
     };
     assert_eq!(tracks(3, 500)[2].position(499.0), tracks(9, 900)[2].position(499.0));
+}
+
+fn bouncing(nodes: usize, seconds: i64) -> [Moving; 2] {
+    let (area, speed, pause) = (["300 m", "200 m"], ["1 m/s", "9 m/s"], ["0 s", "40 s"]);
+    let direction: RandomDirection =
+        parse(json!({"area": area, "speed": speed, "trip": ["10 s", "110 s"], "pause": pause}));
+    let waypoint: RandomWaypoint =
+        parse(json!({"area": area, "speed": speed, "pause": pause, "walls": "reflect"}));
+    [moving(direction, nodes, 25.0, seconds), moving(waypoint, nodes, 25.0, seconds)]
+}
+
+#[test]
+fn reflecting_walls_keep_nodes_in_and_evenly_spread() {
+    bouncing(20, 400).iter().for_each(|scenario| assert_agrees_with_stepping(scenario, 25.0, 1));
+    // Mean speeds: 5 m/s for 60 s in 80; and for waypoints as without the walls.
+    for (scenario, mean_speed) in
+        bouncing(10_000, 501).iter().zip([3.75, 131.707 / (131.707 * 9_f64.ln() / 8.0 + 20.0)])
+    {
+        let tracks = scenario.tracks(1).unwrap();
+        for time in [0.0, 500.0] {
+            let places: Vec<_> = tracks.iter().map(|track| track.position(time).unwrap()).collect();
+            assert!(
+                places
+                    .iter()
+                    .all(|place| (0.0..=300.0).contains(&place.x)
+                        && (0.0..=200.0).contains(&place.y))
+            );
+            assert_mean(
+                &places.iter().map(|place| (place.x - 150.0).abs()).collect::<Vec<_>>(),
+                75.0,
+                0.01,
+            );
+            assert_mean(
+                &tracks.iter().map(|track| speed(track, time)).collect::<Vec<_>>(),
+                mean_speed,
+                0.015,
+            );
+        }
+    }
+}
+
+#[test]
+fn walkers_are_in_range_as_often_and_as_long_as_the_lattice_says() {
+    let walk = |range: u32, rest: f64, seed| {
+        parse::<RandomWalk>(
+            json!({"nodes": 40, "side": 30, "range": range, "rest": rest, "duration": "1003 s"}),
+        )
+        .plan(seed)
+        .unwrap()
+    };
+    // 2 K² + 2 K + 1 of the 900 cells are within K.
+    for (range, cells) in [(0, 1.0), (3, 25.0)] {
+        let time_up = |seed| {
+            walk(range, 0.2, seed)
+                .contacts()
+                .iter()
+                .map(|c| (c.end - c.start).as_secs())
+                .sum::<f64>()
+                / 1003.0
+                / 780.0
+        };
+        assert_mean(&(1..=100).map(time_up).collect::<Vec<_>>(), cells / 900.0, 0.02);
+    }
+    // Two in one cell stay together if both rest, or both step the same way.
+    let lengths: Vec<f64> = (1..=20)
+        .flat_map(|seed| walk(0, 0.2, seed).contacts().to_vec())
+        .map(|c| (c.end - c.start).as_secs())
+        .collect();
+    assert_mean(&lengths, 1.0 / (1.0 - 0.2 * 0.2 - 0.8 * 0.8 / 4.0), 0.01);
 }

@@ -49,3 +49,10 @@ fn a_plan_can_be_cut_but_not_to_nothing() {
     assert_eq!(cut.stats().contact_mean_s, Some(10.0));
     assert_eq!(cut.between(Some(Time::secs(80)), None).unwrap_err().key, "start");
 }
+
+#[test]
+fn the_largest_cluster_is_averaged_over_time() {
+    // Of 5 nodes: 3 are joined for half the time, 2 for a quarter, and none for the rest.
+    let plan = plan(400, &[(0, 1, 0, 300), (1, 2, 0, 200), (3, 4, 0, 100)]);
+    assert_eq!(plan.stats().largest_cluster, Some((3.0 * 0.5 + 2.0 * 0.25 + 0.25) / 5.0));
+}

@@ -2,10 +2,12 @@
 
 mod area;
 mod crossings;
+mod direction;
 mod track;
 mod waypoint;
 
 pub use area::Area;
+pub use direction::RandomDirection;
 pub use track::{Point, Track};
 pub use waypoint::RandomWaypoint;
 

@@ -1,6 +1,7 @@
 //! Random waypoint, in its steady state from the first instant.
 
-use super::{Area, Movement, Track};
+use super::direction::bounce;
+use super::{Area, Movement, Point, Track};
 use crate::units::{Between, Speed, Time};
 use crate::{Invalid, Random};
 use schemars::JsonSchema;
@@ -17,6 +18,20 @@ pub struct RandomWaypoint {
     /// Pause at each point.
     #[serde(default)]
     pause: Between<Time>,
+    /// Whether legs may hit the walls.
+    #[serde(default)]
+    walls: Walls,
+}
+
+/// Whether legs may hit the walls.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+enum Walls {
+    /// Every point lies within them, so nodes gather in the middle.
+    #[default]
+    Avoid,
+    /// Legs are as long, but point anywhere and bounce, so nodes are spread evenly.
+    Reflect,
 }
 
 pub(super) fn check_pace(speed: Between<Speed>, pause: Between<Time>) -> Result<(), Invalid> {
@@ -26,6 +41,25 @@ pub(super) fn check_pace(speed: Between<Speed>, pause: Between<Time>) -> Result<
 }
 
 impl RandomWaypoint {
+    /// Takes the leg that ends at `to`, or between reflecting walls one like that from `from`.
+    fn go(&self, track: &mut Track, from: Point, to: Point, speed: f64) {
+        let time = from.distance(to) / speed;
+        match self.walls {
+            Walls::Avoid => track.travel(to, speed),
+            Walls::Reflect => bounce(
+                track,
+                self.area,
+                Point { x: (to.x - from.x) / time, y: (to.y - from.y) / time },
+                track.now() + time,
+            ),
+        }
+    }
+
+    /// Between reflecting walls, where a node is says nothing of its leg: any point will do.
+    fn or_anywhere(&self, usual: Point, random: &mut Random) -> Point {
+        if self.walls == Walls::Reflect { self.area.draw(random) } else { usual }
+    }
+
     /// A node as a random instant would find it: on a leg or in a pause, with a chance in
     /// proportion to how long that lasts. Each is proposed by its longest possible mean time, and
     /// accepted by how much of that the one drawn takes.
@@ -45,9 +79,10 @@ impl RandomWaypoint {
                     return track;
                 }
             } else if random.chance(from.distance(to) / self.area.diagonal()) {
-                let mut track = Track::new(0.0, from.towards(to, random.unit()));
+                let reached = from.towards(to, random.unit());
+                let mut track = Track::new(0.0, self.or_anywhere(reached, random));
                 // Slow legs last longer, so the speed's density goes as 1 / v.
-                track.travel(to, slow * libm::exp(log_ratio * random.unit()));
+                self.go(&mut track, reached, to, slow * libm::exp(log_ratio * random.unit()));
                 track.stay_until(track.now() + self.pause.draw(random).as_secs());
                 return track;
             }
@@ -63,7 +98,8 @@ impl Movement for RandomWaypoint {
     fn track(&self, _: usize, duration: Time, random: &mut Random) -> Track {
         let mut track = self.steady_start(random);
         while track.now() < duration.as_secs() && !track.is_full() {
-            track.travel(self.area.draw(random), self.speed.draw(random).0);
+            let from = self.or_anywhere(track.here(), random);
+            self.go(&mut track, from, self.area.draw(random), self.speed.draw(random).0);
             track.stay_until(track.now() + self.pause.draw(random).as_secs());
         }
         track

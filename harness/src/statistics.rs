@@ -15,12 +15,22 @@ pub(crate) struct Estimate {
 }
 
 impl Estimate {
-    pub(super) fn new(mean: Option<f64>, deviation: Option<f64>, count: usize) -> Self {
+    pub(crate) fn new(mean: Option<f64>, deviation: Option<f64>, count: usize) -> Self {
         Self {
             mean: mean.filter(|_| count > 0),
             deviation: deviation.filter(|deviation| count > 1 && !deviation.is_nan()),
             count,
         }
+    }
+
+    /// Of a few values, too few to be worth a data frame.
+    pub(crate) fn of(values: impl Iterator<Item = f64> + Clone) -> Self {
+        let count = values.clone().count();
+        // Taken about the first, so that equal values have exactly that mean and no deviation.
+        let first = values.clone().next().unwrap_or_default();
+        let mean = first + values.clone().map(|value| value - first).sum::<f64>() / count as f64;
+        let squares: f64 = values.map(|value| (value - mean) * (value - mean)).sum();
+        Self::new(Some(mean), Some((squares / (count as f64 - 1.0)).sqrt()), count)
     }
 
     pub(crate) fn standard_error(&self) -> Option<f64> {

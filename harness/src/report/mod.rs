@@ -1,0 +1,3 @@
+//! Pages for people, generated from results.
+
+pub(crate) mod reproduction;

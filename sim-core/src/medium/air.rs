@@ -1,0 +1,238 @@
+//! What the shared media have in common: who hears whom, which frame a node sends next, and
+//! whether that gets through.
+
+use crate::engine::{Agenda, Engine, LinkId, Payload};
+use crate::plan::{Contact, ContactPlan, NodeId};
+use crate::units::{Bytes, Rate, Time};
+
+/// A frame that a node has begun.
+pub(super) struct Frame {
+    pub(super) size: Bytes,
+    pub(super) rate: Rate,
+    target: Target,
+}
+
+impl Frame {
+    pub(super) fn is_broadcast(&self) -> bool {
+        matches!(self.target, Target::All(_))
+    }
+}
+
+enum Target {
+    Link(LinkId),
+    All(Payload),
+    /// Its link went down, or its message expired. It fills the air to its end all the same.
+    Nobody,
+}
+
+/// How a frame ended.
+pub(super) enum Attempt {
+    Succeeded,
+    /// The frame is still on the link, for the medium to abandon.
+    Collided(LinkId),
+    Cut,
+}
+
+#[derive(Default)]
+struct Radio {
+    /// The nodes within its sensing range.
+    near: Vec<NodeId>,
+    /// How many frames are on the air here, its own included.
+    signals: u32,
+    /// Counts the frames that have begun here. A frame is heard if no other begins before it ends.
+    onsets: u32,
+    sending: Option<Target>,
+    /// The nodes that its frame reached, each with its `onsets` if the air there was clear.
+    reached: Vec<(NodeId, Option<u32>)>,
+    /// Where among its links to look first, so that they take turns.
+    cursor: usize,
+}
+
+pub(super) struct Air<'a> {
+    radios: Vec<Radio>,
+    /// The times during which two nodes sense each other, yet to start.
+    sensing: &'a [Contact],
+    /// Whether a pair may be listed twice, by a one-way contact each way.
+    has_twins: bool,
+    partings: Agenda<(NodeId, NodeId)>,
+    ends: Agenda<NodeId>,
+    batch: Vec<LinkId>,
+}
+
+impl<'a> Air<'a> {
+    pub(super) fn new(plan: &'a ContactPlan) -> Self {
+        let radios = (0..plan.nodes()).map(|_| Radio::default()).collect();
+        let has_twins = plan.contacts().iter().any(|contact| plan.channel(contact).one_way);
+        Self {
+            radios,
+            sensing: plan.sensing(),
+            has_twins,
+            partings: Agenda::default(),
+            ends: Agenda::default(),
+            batch: Vec::new(),
+        }
+    }
+
+    pub(super) fn next_end(&self) -> Time {
+        self.ends.next_time()
+    }
+
+    /// Whether `node` senses a frame, or is sending one.
+    pub(super) fn is_busy(&self, node: NodeId) -> bool {
+        self.radios[node.index()].signals > 0
+    }
+
+    /// Adds to `nodes` those that may have something new to send.
+    pub(super) fn take_woken(&mut self, engine: &mut Engine, nodes: &mut Vec<NodeId>) {
+        engine.world.links.take_woken(&mut self.batch, |_| true);
+        nodes.extend(self.batch.iter().map(|&link| engine.world.links[link].from));
+        engine.take_broadcasters(nodes);
+    }
+
+    pub(super) fn has_frame(&self, engine: &mut Engine, node: NodeId) -> bool {
+        engine.has_broadcast(node)
+            || (0..engine.world.links.from(node).len()).any(|index| {
+                let link = engine.world.links.from(node)[index];
+                engine.world.links[link].backlog && engine.waiting(link).is_some()
+            })
+    }
+
+    /// Begins the next frame of `node`: one on the link to `retry` if that has any, else a
+    /// broadcast, else the most urgent on its links, which take turns among equals.
+    pub(super) fn begin(
+        &mut self,
+        engine: &mut Engine,
+        node: NodeId,
+        retry: Option<NodeId>,
+    ) -> Option<Frame> {
+        let on = |engine: &mut Engine, link: LinkId| {
+            Some(Frame {
+                size: engine.begin(link)?,
+                rate: engine.world.links[link].rate,
+                target: Target::Link(link),
+            })
+        };
+        if let Some(frame) = retry
+            .and_then(|peer| engine.world.links.find(node, peer))
+            .and_then(|link| on(engine, link))
+        {
+            return Some(frame);
+        }
+        if let Some((payload, size)) = engine.begin_broadcast(node) {
+            let slowest = engine
+                .world
+                .links
+                .from(node)
+                .iter()
+                .map(|&link| engine.world.links[link].rate.0)
+                .reduce(f64::min);
+            return Some(Frame {
+                size,
+                rate: slowest.map_or(engine.world.network.bandwidth, Rate),
+                target: Target::All(payload),
+            });
+        }
+        let (radio, count) = (&mut self.radios[node.index()], engine.world.links.from(node).len());
+        let bids = (0..count).filter_map(|turn| {
+            let link = engine.world.links.from(node)[(radio.cursor + turn) % count];
+            Some((engine.world.links[link].backlog.then(|| engine.waiting(link))??, turn, link))
+        });
+        let (_, turn, link) = bids.min()?;
+        radio.cursor = (radio.cursor + turn + 1) % count;
+        on(engine, link)
+    }
+
+    /// Puts a frame on the air for `length`, and calls `hushed` with each node that falls busy.
+    pub(super) fn transmit(
+        &mut self,
+        engine: &Engine,
+        node: NodeId,
+        frame: Frame,
+        length: Time,
+        mut hushed: impl FnMut(NodeId),
+    ) {
+        self.move_on(engine.world.now);
+        let mut reached = std::mem::take(&mut self.radios[node.index()].reached);
+        reached.clear();
+        reached.extend(
+            self.radios[node.index()].near.iter().chain([&node]).map(|&other| (other, None)),
+        );
+        if self.has_twins {
+            reached.sort_unstable();
+            reached.dedup();
+        }
+        for (other, onsets) in &mut reached {
+            let radio = &mut self.radios[other.index()];
+            (radio.signals, radio.onsets) = (radio.signals + 1, radio.onsets.wrapping_add(1));
+            if radio.signals == 1 {
+                *onsets = Some(radio.onsets);
+                hushed(*other);
+            }
+        }
+        let radio = &mut self.radios[node.index()];
+        (radio.reached, radio.sending) = (reached, Some(frame.target));
+        self.ends.push(engine.world.now + length, node);
+    }
+
+    /// Brings who senses whom up to `now`.
+    fn move_on(&mut self, now: Time) {
+        while let Some((a, b)) = self.partings.pop_due(now) {
+            let near = &mut self.radios[a.index()].near;
+            if let Some(index) = near.iter().position(|&other| other == b) {
+                near.swap_remove(index);
+            }
+        }
+        while let Some((contact, rest)) =
+            self.sensing.split_first().filter(|(contact, _)| contact.start <= now)
+        {
+            self.sensing = rest;
+            for (a, b) in [(contact.a, contact.b), (contact.b, contact.a)]
+                .into_iter()
+                .filter(|_| contact.end > now)
+            {
+                self.radios[a.index()].near.push(b);
+                self.partings.push(contact.end, (a, b));
+            }
+        }
+    }
+
+    pub(super) fn cut(&mut self, node: NodeId) {
+        self.radios[node.index()].sending = Some(Target::Nobody);
+    }
+
+    /// Ends a frame that is due, and hands it to whoever heard it.
+    pub(super) fn finish(&mut self, engine: &mut Engine) -> Option<(NodeId, Attempt)> {
+        let node = self.ends.pop_due(engine.world.now)?;
+        let reached = std::mem::take(&mut self.radios[node.index()].reached);
+        reached.iter().for_each(|(other, _)| self.radios[other.index()].signals -= 1);
+        let target = self.radios[node.index()].sending.take();
+        let heard = |engine: &Engine, link: LinkId| {
+            let to = engine.world.links[link].to;
+            reached.contains(&(to, Some(self.radios[to.index()].onsets)))
+        };
+        let attempt = match target {
+            Some(Target::Link(link)) if heard(engine, link) => {
+                engine.finish(link);
+                Attempt::Succeeded
+            }
+            Some(Target::Link(link)) => Attempt::Collided(link),
+            Some(Target::All(payload)) => {
+                for index in 0..engine.world.links.from(node).len() {
+                    let link = engine.world.links.from(node)[index];
+                    if heard(engine, link) {
+                        engine.hear_broadcast(link, payload.clone());
+                    }
+                }
+                Attempt::Succeeded
+            }
+            Some(Target::Nobody) | None => Attempt::Cut,
+        };
+        self.radios[node.index()].reached = reached;
+        Some((node, attempt))
+    }
+
+    /// The nodes that the last frame of `node` reached, itself included.
+    pub(super) fn reached_by(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
+        self.radios[node.index()].reached.iter().map(|&(other, _)| other)
+    }
+}

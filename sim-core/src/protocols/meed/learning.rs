@@ -1,0 +1,107 @@
+//! MEED's knowledge: its own links' histories, and the tables that others announced (section 3.5).
+
+use super::forwarding::Forwarder;
+use super::history::{Estimator, History};
+use super::knowledge::{Knowledge, cost_of};
+use crate::plan::NodeId;
+use crate::protocols::link_state::{Cost, Exchange, Update};
+use crate::router::Node;
+use crate::units::Time;
+
+/// What a MEED router knows.
+#[derive(Debug)]
+pub struct Learning {
+    estimator: Estimator,
+    threshold: f64,
+    review: Time,
+    /// In the order of first contact, as are the links of its table.
+    histories: Vec<(NodeId, History)>,
+    exchange: Exchange<Cost>,
+}
+
+impl Learning {
+    pub(super) fn new(nodes: usize, estimator: Estimator, threshold: f64, review: Time) -> Self {
+        Self { estimator, threshold, review, histories: Vec::new(), exchange: Exchange::new(nodes) }
+    }
+
+    /// Notes that the link to `peer` went up or down.
+    fn observe(&mut self, node: &mut Node<'_, Forwarder<Self>>, peer: NodeId) {
+        let now = node.now();
+        let index =
+            self.histories.iter().position(|(other, _)| *other == peer).unwrap_or_else(|| {
+                self.histories.push((peer, History::new(&self.estimator, now)));
+                self.histories.len() - 1
+            });
+        self.histories[index].1.flip(&self.estimator, now);
+        self.announce_if_due(node);
+    }
+
+    /// Until a new table is due, even this node routes by the old one, so that neighbours agree.
+    fn announce_if_due(&mut self, node: &Node<'_, Forwarder<Self>>) -> bool {
+        let now = node.now();
+        let current = self
+            .histories
+            .iter()
+            .map(|(peer, history)| (*peer, cost_of(history.wait(&self.estimator, now))));
+        let announced = self.exchange.database.links(node.id());
+        let moved = |((_, new), (_, old)): ((NodeId, Cost), &(NodeId, Cost))| {
+            new.abs_diff(*old) as f64 > self.threshold * *old as f64
+        };
+        let is_due =
+            announced.len() < self.histories.len() || current.clone().zip(announced).any(moved);
+        if is_due {
+            self.exchange.database.announce(node.id(), current.collect());
+        }
+        is_due
+    }
+}
+
+impl Knowledge for Learning {
+    type Packet = Update<Cost>;
+
+    fn links(&self, origin: NodeId) -> &[(NodeId, Cost)] {
+        self.exchange.database.links(origin)
+    }
+
+    fn live(&self) -> impl Iterator<Item = NodeId> {
+        self.exchange.synced()
+    }
+
+    fn link_up(&mut self, node: &mut Node<'_, Forwarder<Self>>, peer: NodeId) {
+        self.observe(node, peer);
+        self.exchange.open(node, peer);
+    }
+
+    fn link_down(&mut self, node: &mut Node<'_, Forwarder<Self>>, peer: NodeId) {
+        self.exchange.close(peer);
+        self.observe(node, peer);
+    }
+
+    fn packet(
+        &mut self,
+        node: &mut Node<'_, Forwarder<Self>>,
+        peer: NodeId,
+        update: &Update<Cost>,
+    ) -> bool {
+        self.exchange.receive(node, peer, update) || matches!(update, Update::Answer(_))
+    }
+
+    fn review_every(&self) -> Time {
+        self.review
+    }
+
+    fn review(&mut self, node: &mut Node<'_, Forwarder<Self>>) -> bool {
+        self.announce_if_due(node)
+    }
+
+    fn share(&mut self, node: &mut Node<'_, Forwarder<Self>>) {
+        self.exchange.spread(node, |_| true);
+    }
+
+    fn wait_for(&self, peer: NodeId, now: Time) -> Option<f64> {
+        self.histories
+            .iter()
+            .find(|(other, _)| *other == peer)
+            .map(|(_, history)| history.wait(&self.estimator, now))
+    }
+}

@@ -1,0 +1,210 @@
+//! Lindgren, Doria and Schelén, "Probabilistic Routing in Intermittently Connected Networks", and
+//! RFC 6693. The Spray and Wait paper's utility flooding is the same with a threshold.
+
+mod predictability;
+
+use crate::Invalid;
+use crate::plan::NodeId;
+use crate::router::{Action, Node, Offer, Protocol, Router, Setup};
+use crate::units::Time;
+use predictability::{Predictability, Rules, Snapshot};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+/// A message is copied to peers that are more likely to meet its destination, directly or not.
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Prophet {
+    /// Which equations.
+    version: Version,
+    /// The most that a meeting adds to a predictability. Default: 0.75, or 0.7 in the RFC.
+    encounter: Option<f64>,
+    /// The weight of transitive predictability. Default: 0.25, or 0.9 in the RFC.
+    beta: Option<f64>,
+    /// What is left of a predictability after one unit of time. Default: 0.98, or 0.999 in the RFC.
+    gamma: Option<f64>,
+    /// That unit.
+    unit: Time,
+    /// RFC only: the predictability after a first meeting.
+    first_encounter: f64,
+    /// RFC only: below this, a predictability is forgotten.
+    first_threshold: f64,
+    /// RFC only: a predictability stays this far below 1.
+    delta: f64,
+    /// RFC only: meetings closer together than this add less, in proportion.
+    typical_interval: Time,
+}
+
+/// Which equations.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+enum Version {
+    /// The paper's.
+    #[serde(rename = "2003")]
+    Paper,
+    /// RFC 6693's, in which transitivity takes a maximum.
+    #[serde(rename = "rfc6693")]
+    Rfc,
+}
+
+impl Default for Prophet {
+    fn default() -> Self {
+        Self {
+            version: Version::Paper,
+            encounter: None,
+            beta: None,
+            gamma: None,
+            unit: Time::secs(30),
+            first_encounter: 0.5,
+            first_threshold: 0.1,
+            delta: 0.01,
+            typical_interval: Time::secs(1800),
+        }
+    }
+}
+
+impl Prophet {
+    fn routers_with(
+        &self,
+        threshold: f64,
+        ranked: bool,
+        setup: &Setup<'_>,
+    ) -> Result<Vec<Predictor>, Invalid> {
+        let is_rfc = self.version == Version::Rfc;
+        let (encounter, beta, gamma) = if is_rfc { (0.7, 0.9, 0.999) } else { (0.75, 0.25, 0.98) };
+        let rules = Rules {
+            encounter: self.encounter.unwrap_or(encounter),
+            beta: self.beta.unwrap_or(beta),
+            decay: libm::log(self.gamma.unwrap_or(gamma)) / self.unit.as_secs(),
+            rfc: is_rfc.then_some(predictability::Rfc {
+                first_encounter: self.first_encounter,
+                first_threshold: self.first_threshold,
+                delta: self.delta,
+                typical_interval: self.typical_interval,
+            }),
+        };
+        setup.each_node_with_table(|node| Predictor {
+            table: Predictability::new(node, setup.nodes(), rules, setup.start()),
+            peers: Vec::new(),
+            threshold,
+            ranked,
+        })
+    }
+}
+
+impl Protocol for Prophet {
+    const KIND: &'static str = "prophet";
+    type Router = Predictor;
+
+    fn check(&self) -> Result<(), Invalid> {
+        let shares = [
+            ("encounter", self.encounter),
+            ("beta", self.beta),
+            ("gamma", self.gamma),
+            ("first_encounter", Some(self.first_encounter)),
+            ("first_threshold", Some(self.first_threshold)),
+            ("delta", Some(self.delta)),
+        ];
+        shares.into_iter().try_for_each(|(key, share)| {
+            Invalid::unless(
+                share.is_none_or(|share| (0.0..=1.0).contains(&share)),
+                key,
+                "must be from 0 to 1",
+            )
+        })?;
+        Invalid::unless(self.gamma != Some(0.0), "gamma", "must be above 0")?;
+        Invalid::unless(self.unit.is_positive_and_finite(), "unit", "must be above 0 and finite")
+    }
+
+    fn routers(&self, setup: &Setup<'_>) -> Result<Vec<Predictor>, Invalid> {
+        self.routers_with(0.0, true, setup)
+    }
+}
+
+/// A message is copied to peers whose PRoPHET predictability for its destination is higher by a threshold.
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct UtilityFlood {
+    /// How much higher.
+    threshold: f64,
+    /// The time in which a predictability falls by 2%.
+    unit: Time,
+}
+
+impl Default for UtilityFlood {
+    fn default() -> Self {
+        Self { threshold: 0.05, unit: Time::secs(30) }
+    }
+}
+
+impl Protocol for UtilityFlood {
+    const KIND: &'static str = "utility-flood";
+    type Router = Predictor;
+
+    fn check(&self) -> Result<(), Invalid> {
+        Invalid::unless((0.0..=1.0).contains(&self.threshold), "threshold", "must be from 0 to 1")?;
+        Prophet { unit: self.unit, ..Prophet::default() }.check()
+    }
+
+    fn routers(&self, setup: &Setup<'_>) -> Result<Vec<Predictor>, Invalid> {
+        Prophet { unit: self.unit, ..Prophet::default() }.routers_with(self.threshold, false, setup)
+    }
+}
+
+/// The router of PRoPHET and of utility flooding.
+#[derive(Debug)]
+pub struct Predictor {
+    table: Predictability,
+    /// What each peer in contact told us.
+    peers: Vec<(NodeId, Snapshot)>,
+    threshold: f64,
+    /// Whether messages go in order of the peer's predictability: the RFC's GRTRMax.
+    ranked: bool,
+}
+
+impl Predictor {
+    fn theirs(&mut self, offer: &Offer<'_, ()>) -> f64 {
+        let decay = self.table.decay();
+        let snapshot = self.peers.iter_mut().find(|(peer, _)| *peer == offer.peer);
+        snapshot
+            .map_or(0.0, |(_, snapshot)| snapshot.get(offer.message.destination, offer.now, decay))
+    }
+}
+
+impl Router for Predictor {
+    type Header = ();
+    type Packet = Snapshot;
+
+    fn decide(&mut self, offer: &Offer<'_, ()>) -> Action<()> {
+        let is_better = offer.delivers()
+            || self.theirs(offer)
+                > self.table.get(offer.message.destination, offer.now) + self.threshold;
+        if is_better { Action::Copy(()) } else { Action::Skip }
+    }
+
+    fn priority(&mut self, offer: &Offer<'_, ()>) -> f64 {
+        // Not aged, so that ranks given at different times agree.
+        let snapshot = self.peers.iter().find(|(peer, _)| self.ranked && *peer == offer.peer);
+        snapshot.map_or(0.0, |(_, snapshot)| -snapshot.as_sent(offer.message.destination))
+    }
+
+    fn link_up(&mut self, node: &mut Node<'_, Self>, peer: NodeId) {
+        self.table.meet(peer, node.now());
+        let (snapshot, size) = self.table.snapshot();
+        node.send(peer, snapshot, size);
+    }
+
+    fn link_down(&mut self, _: &mut Node<'_, Self>, peer: NodeId) {
+        self.peers.retain(|(other, _)| *other != peer);
+    }
+
+    fn packet(&mut self, node: &mut Node<'_, Self>, peer: NodeId, snapshot: &Snapshot) {
+        self.table.learn(peer, snapshot, node.now());
+        self.peers.retain(|(other, _)| *other != peer);
+        self.peers.push((peer, snapshot.clone()));
+        node.reconsider(peer);
+    }
+
+    fn sample(&self, now: Time, peer: NodeId, report: &mut dyn FnMut(&'static str, f64)) {
+        report("predictability", self.table.peek(peer, now));
+    }
+}

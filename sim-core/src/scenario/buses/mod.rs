@@ -1,0 +1,92 @@
+//! Contacts between the vehicles of a timetable, as Jones et al. make them in "Practical Routing
+//! in Delay-Tolerant Networks", section 4.2.
+
+mod city;
+
+pub use city::City;
+
+use super::movement::{Point, Track, add_contacts};
+use crate::plan::{ContactPlan, PlanBuilder};
+use crate::units::{Length, Time};
+use crate::{Invalid, limits, unknown_name};
+use std::collections::BTreeMap;
+
+const DAY: f64 = 86_400.0;
+
+/// One journey of a vehicle.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Trip {
+    /// The name of its route.
+    pub route: String,
+    /// The name of its vehicle, which a timetable calls a block.
+    pub block: String,
+    /// Where it is when, in seconds from midnight and in order. Between these it goes straight.
+    pub path: Vec<(f64, Point)>,
+}
+
+/// The trips of one day.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Timetable {
+    /// The trips, in any order.
+    pub trips: Vec<Trip>,
+}
+
+impl Timetable {
+    /// The contacts within `range` over `days` identical days, among the vehicles that ever serve
+    /// `route`, or all.
+    ///
+    /// If a vehicle's next trip starts within `layover`, it drives straight there, no slower than
+    /// on its last trip, and waits. Otherwise it is absent in between.
+    pub fn plan(
+        &self,
+        route: Option<&str>,
+        days: u32,
+        range: Length,
+        layover: Time,
+    ) -> Result<ContactPlan, Invalid> {
+        let mut blocks: BTreeMap<&str, Vec<&Trip>> = BTreeMap::new();
+        self.trips
+            .iter()
+            .filter(|trip| trip.path.len() > 1)
+            .for_each(|trip| blocks.entry(&trip.block).or_default().push(trip));
+        blocks.retain(|_, trips| {
+            route.is_none_or(|route| trips.iter().any(|trip| trip.route == route))
+        });
+        if let (Some(route), true) = (route, blocks.is_empty()) {
+            let routes: std::collections::BTreeSet<&str> =
+                self.trips.iter().map(|trip| trip.route.as_str()).collect();
+            return Err(Invalid::new("route", unknown_name("route", route, routes)));
+        }
+        let legs: usize = blocks.values().flatten().map(|trip| trip.path.len()).sum();
+        limits::check("days", "legs", legs as f64 * f64::from(days), limits::LEGS)?;
+        let tracks: Vec<Track> =
+            blocks.values_mut().map(|trips| track(trips, days, layover.as_secs())).collect();
+        let (mut plan, duration) = (
+            PlanBuilder::named(blocks.keys().map(ToString::to_string).collect()),
+            Time::from_secs(DAY * f64::from(days)),
+        );
+        plan.span(Time::ZERO, duration);
+        add_contacts(&mut plan, &tracks, &vec![range.0; tracks.len()], duration);
+        plan.build()
+    }
+}
+
+fn track(trips: &mut [&Trip], days: u32, layover: f64) -> Track {
+    trips.sort_by(|a, b| a.path[0].0.total_cmp(&b.path[0].0));
+    let (mut track, mut speed) = (Track::new(f64::NEG_INFINITY, Point::default()), 0.0);
+    for (midnight, trip) in
+        (0..days).flat_map(|day| trips.iter().map(move |trip| (DAY * f64::from(day), trip)))
+    {
+        let (departs, origin) = (midnight + trip.path[0].0, trip.path[0].1);
+        if track.now().is_finite() && departs - track.now() <= layover {
+            track.go(origin, departs.min(track.now() + track.here().distance(origin) / speed));
+            track.stay_until(departs);
+        } else {
+            track.reappear(origin, departs);
+        }
+        trip.path.iter().for_each(|&(time, place)| track.go(place, midnight + time));
+        let length: f64 = trip.path.windows(2).map(|pair| pair[0].1.distance(pair[1].1)).sum();
+        speed = length / (track.now() - departs);
+    }
+    track
+}

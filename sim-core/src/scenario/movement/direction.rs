@@ -1,0 +1,85 @@
+//! Random direction, between walls that reflect.
+
+use super::waypoint::check_pace;
+use super::{Area, Movement, Point, Track};
+use crate::scenario::check_time;
+use crate::units::{Between, Speed, Time};
+use crate::{Invalid, Random};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+/// Each node goes in a random direction for a while, bouncing off the walls, and pauses. Nodes
+/// are spread evenly at all times, where random waypoint gathers them in the middle.
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct RandomDirection {
+    /// The walls.
+    area: Area,
+    /// Speed on a trip.
+    speed: Between<Speed>,
+    /// How long a trip lasts.
+    trip: Between<Time>,
+    /// Pause after each.
+    #[serde(default)]
+    pause: Between<Time>,
+}
+
+/// Goes on at `velocity` until `until`, reflecting off the walls of `area`.
+pub(super) fn bounce(track: &mut Track, area: Area, mut velocity: Point, until: f64) {
+    let to_wall = |place: f64, speed: f64, side: f64| {
+        if speed == 0.0 {
+            f64::INFINITY
+        } else {
+            (if speed > 0.0 { side } else { 0.0 } - place) / speed
+        }
+    };
+    while track.now() < until && !track.is_full() {
+        let here = track.here();
+        let (across, along) =
+            (to_wall(here.x, velocity.x, area.0.0), to_wall(here.y, velocity.y, area.1.0));
+        let time = across.min(along).min(until - track.now());
+        let there = Point {
+            x: (here.x + velocity.x * time).clamp(0.0, area.0.0),
+            y: (here.y + velocity.y * time).clamp(0.0, area.1.0),
+        };
+        track.go(there, if time < across.min(along) { until } else { track.now() + time });
+        velocity = Point {
+            x: if time == across { -velocity.x } else { velocity.x },
+            y: if time == along { -velocity.y } else { velocity.y },
+        };
+    }
+}
+
+impl Movement for RandomDirection {
+    fn check(&self) -> Result<(), Invalid> {
+        check_pace(self.speed, self.pause)?;
+        check_time("trip", self.trip.1)
+    }
+
+    fn track(&self, _: usize, duration: Time, random: &mut Random) -> Track {
+        // A start at a random point of a cycle, drawn in proportion to its length, is the steady state.
+        let mut cycle = loop {
+            let (trip, pause) =
+                (self.trip.draw(random).as_secs(), self.pause.draw(random).as_secs());
+            if random.chance((trip + pause) / (self.trip.1 + self.pause.1).as_secs()) {
+                let gone = random.between(0.0, trip + pause);
+                break ((trip - gone).max(0.0), pause.min(trip + pause - gone));
+            }
+        };
+        let mut track = Track::new(0.0, self.area.draw(random));
+        while track.now() < duration.as_secs() && !track.is_full() {
+            let (angle, speed) =
+                (random.between(0.0, std::f64::consts::TAU), self.speed.draw(random).0);
+            let until = track.now() + cycle.0;
+            bounce(
+                &mut track,
+                self.area,
+                Point { x: speed * libm::cos(angle), y: speed * libm::sin(angle) },
+                until,
+            );
+            track.stay_until(track.now() + cycle.1);
+            cycle = (self.trip.draw(random).as_secs(), self.pause.draw(random).as_secs());
+        }
+        track
+    }
+}

@@ -1,0 +1,153 @@
+//! Random walks on a lattice.
+
+use super::{Scenario, check_nodes, check_time};
+use crate::plan::{ContactPlan, NodeId, PlanBuilder};
+use crate::units::{Share, Time};
+use crate::{Invalid, Random, limits};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+/// Steps for which one list of nearby pairs serves.
+const STRETCH: usize = 8;
+/// Pairs times steps, which is what the time to make a plan grows with.
+const MOST_WORK: f64 = 1e13;
+
+/// Each node steps to a random neighbouring cell of a square lattice whose edges wrap around.
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct RandomWalk {
+    /// How many nodes.
+    nodes: usize,
+    /// How many cells the lattice has along a side.
+    side: u16,
+    /// Nodes are in contact within this many cells, by Manhattan distance. At 0 they share a cell.
+    range: u16,
+    /// The time from one step to the next.
+    #[serde(default = "one_second")]
+    step: Time,
+    /// The chance that a node skips a step. With none, and a range of 0, half of all pairs never meet.
+    #[serde(default)]
+    rest: Share,
+    /// How long the scenario lasts.
+    duration: Time,
+}
+
+fn one_second() -> Time {
+    Time::secs(1)
+}
+
+/// Coordinates in separate lists, so that distances are computed many at a time.
+struct Walkers {
+    side: i16,
+    xs: Vec<i16>,
+    ys: Vec<i16>,
+}
+
+impl Walkers {
+    #[inline]
+    fn apart(&self, a: i16, b: i16) -> i16 {
+        let direct = (a - b).abs();
+        direct.min(self.side - direct)
+    }
+
+    #[inline]
+    fn distance(&self, a: usize, b: usize) -> i16 {
+        self.apart(self.xs[a], self.xs[b]) + self.apart(self.ys[a], self.ys[b])
+    }
+
+    /// Calls `found` with each pair within `reach`.
+    fn pairs_within(
+        &self,
+        reach: i16,
+        distances: &mut Vec<i16>,
+        mut found: impl FnMut(usize, usize, i16),
+    ) {
+        for (a, (&x, &y)) in self.xs.iter().zip(&self.ys).enumerate() {
+            distances.clear();
+            distances.extend(
+                self.xs[..a]
+                    .iter()
+                    .zip(&self.ys[..a])
+                    .map(|(&other_x, &other_y)| self.apart(x, other_x) + self.apart(y, other_y)),
+            );
+            for (block, distances) in distances.chunks(16).enumerate() {
+                if distances.iter().fold(false, |any, &distance| any | (distance <= reach)) {
+                    distances
+                        .iter()
+                        .enumerate()
+                        .filter(|(_, distance)| **distance <= reach)
+                        .for_each(|(b, &distance)| found(block * 16 + b, a, distance));
+                }
+            }
+        }
+    }
+
+    fn step(&mut self, rest: f64, random: &mut Random) {
+        let resting = (rest * f64::from(1 << 14)) as u16;
+        for (xs, ys) in self.xs.chunks_mut(4).zip(self.ys.chunks_mut(4)) {
+            let mut bits = random.bits();
+            for (x, y) in xs.iter_mut().zip(ys) {
+                // Of 16 bits, two give the direction and the rest decide whether to go.
+                let (draw, go) = (bits as i16, i16::from(bits as u16 >> 2 >= resting));
+                let (stride, sideways) = (go * ((draw & 2) - 1), draw & 1);
+                let wrap = |place: i16| {
+                    place + self.side * (i16::from(place < 0) - i16::from(place >= self.side))
+                };
+                (*x, *y, bits) =
+                    (wrap(*x + stride * sideways), wrap(*y + stride * (1 - sideways)), bits >> 16);
+            }
+        }
+    }
+}
+
+impl Scenario for RandomWalk {
+    fn check(&self) -> Result<(), Invalid> {
+        check_nodes(self.nodes)?;
+        limits::check("nodes", "walkers", self.nodes as f64, limits::TABLE_NODES)?;
+        Invalid::unless((2..=16_000).contains(&self.side), "side", "must be from 2 to 16000")?;
+        Invalid::unless(self.range <= self.side, "range", "must be at most the side")?;
+        Invalid::unless(self.rest.0 <= 1.0, "rest", "must be at most 100%")?;
+        check_time("step", self.step)?;
+        check_time("duration", self.duration)?;
+        let work = (self.nodes * self.nodes + 1000) as f64 / 2.0 * self.duration.as_secs()
+            / self.step.as_secs();
+        Invalid::unless(work <= MOST_WORK, "duration", "pairs times steps must be at most 10^13")
+    }
+
+    fn plan(&self, seed: u64) -> Result<ContactPlan, Invalid> {
+        self.check()?;
+        let (random, range) = (&mut Random::stream(seed, "scenario"), self.range.cast_signed());
+        let mut places =
+            || (0..self.nodes).map(|_| random.below(self.side.into()) as i16).collect();
+        let mut walkers = Walkers { side: self.side.cast_signed(), xs: places(), ys: places() };
+        let mut plan = PlanBuilder::numbered(self.nodes);
+        plan.span(Time::ZERO, self.duration);
+        // By the step of a stretch, the pairs that could first be in range by then.
+        let mut due: [Vec<(u16, u16)>; STRETCH] = Default::default();
+        let (mut now, mut distances, mut pairs) = (Time::ZERO, Vec::new(), Vec::new());
+        while now < self.duration && !plan.is_full() {
+            // Two walkers close in by two cells a step at most.
+            let steps_to_meet = |distance: i16| ((distance - range).max(0) as usize).div_ceil(2);
+            walkers.pairs_within(
+                range + 2 * (STRETCH as i16 - 1),
+                &mut distances,
+                |a, b, distance| due[steps_to_meet(distance)].push((a as u16, b as u16)),
+            );
+            for step in 0..STRETCH {
+                std::mem::swap(&mut pairs, &mut due[step]);
+                for (a, b) in pairs.drain(..) {
+                    let wait = steps_to_meet(walkers.distance(a.into(), b.into()));
+                    if wait == 0 {
+                        plan.contact(NodeId(a.into()), NodeId(b.into()), now, now + self.step);
+                    }
+                    due.get_mut(step + wait.max(1))
+                        .into_iter()
+                        .for_each(|later| later.push((a, b)));
+                }
+                walkers.step(self.rest.0, random);
+                now += self.step;
+            }
+        }
+        plan.build()
+    }
+}

@@ -2,7 +2,7 @@
 
 use crate::engine::{Cast, Engine, Ledger};
 use crate::measure::{self, Sampler};
-use crate::medium::{IndependentLinks, Medium, OneAtATime, Slotted};
+use crate::medium::{CarrierSense, IndependentLinks, Medium, OneAtATime, Slotted};
 use crate::network::{MediumKind, Network};
 use crate::plan::{ContactPlan, NodeId};
 use crate::record::{RunRecord, Sample};
@@ -62,6 +62,9 @@ impl Simulation {
         let samples = match self.network.medium {
             MediumKind::Slotted => {
                 play(&mut engine, plan, Slotted::new(plan, self.network.slots), sampler)
+            }
+            MediumKind::Csma => {
+                play(&mut engine, plan, CarrierSense::new(plan, self.network.csma), sampler)
             }
             MediumKind::Links => play(&mut engine, plan, IndependentLinks::default(), sampler),
             MediumKind::OneAtATime => play(&mut engine, plan, OneAtATime::new(nodes), sampler),

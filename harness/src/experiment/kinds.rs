@@ -9,7 +9,7 @@ use dtn_sim_core::scenario::movement::{
 };
 use dtn_sim_core::scenario::{Fixed, Poisson, RandomWalk, Scenario};
 use dtn_sim_core::traffic::{PerNode, Silence, Traffic, Uniform};
-use dtn_sim_core::units::Time;
+use dtn_sim_core::units::{Length, Time};
 use dtn_sim_core::{Invalid, from_table, unknown_name};
 use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
@@ -103,13 +103,16 @@ struct Plane {
     /// How long the scenario lasts. A recording has its own length.
     #[serde(default)]
     duration: Option<Time>,
+    /// How far a sender disturbs others on a shared channel. Default: as far as its range.
+    #[serde(default)]
+    sense_range: Option<Length>,
 }
 
 impl Plane {
-    const KEYS: &[&str] = &["duration"];
+    const KEYS: &[&str] = &["duration", "sense_range"];
 
     fn holding(self, groups: Vec<Group>) -> Box<dyn Scenario> {
-        Box::new(Moving { groups, duration: self.duration })
+        Box::new(Moving { groups, duration: self.duration, sense_range: self.sense_range })
     }
 }
 

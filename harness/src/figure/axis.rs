@@ -80,7 +80,7 @@ impl Axis {
         let ticks = if log {
             axis.fit_log(low, high)
         } else {
-            axis.fit_linear(low, high, from_zero && spec.range.is_none())
+            axis.fit_linear(low, high, from_zero && (spec.range.is_none() || low == 0.0))
         };
         axis.ticks =
             ticks.into_iter().map(|tick| (axis.position(tick * worth), tick_text(tick))).collect();

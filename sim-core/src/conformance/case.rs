@@ -86,7 +86,10 @@ impl Case {
 fn network(random: &mut Random) -> Network {
     use {DropPolicy as Drop, SendOrder as Order};
     Network {
-        medium: pick(random, &[MediumKind::Links, MediumKind::OneAtATime, MediumKind::Slotted]),
+        medium: pick(
+            random,
+            &[MediumKind::Links, MediumKind::OneAtATime, MediumKind::Slotted, MediumKind::Csma],
+        ),
         bandwidth: pick(random, &[Rate::UNLIMITED, Rate(8000.0)]),
         latency: Time::secs(pick(random, &[0, 0, 0, 1, 4])),
         buffer: BufferSize::Fixed(pick(

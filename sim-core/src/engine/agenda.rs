@@ -37,6 +37,11 @@ impl<T> Agenda<T> {
         self.heap.peek().map_or(Time::NEVER, |entry| entry.time)
     }
 
+    #[inline]
+    pub(crate) fn peek(&self) -> Option<(Time, &T)> {
+        self.heap.peek().map(|entry| (entry.time, &entry.item))
+    }
+
     /// The first item, if it is due by `now`.
     #[inline]
     pub(crate) fn pop_due(&mut self, now: Time) -> Option<T> {

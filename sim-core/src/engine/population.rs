@@ -56,6 +56,7 @@ pub(crate) trait Population {
 
 pub(crate) struct Routers<R: Router> {
     routers: Vec<R>,
+    order: Option<SendOrder>,
     /// By slot.
     headers: Vec<R::Header>,
     /// By link, the header that the sender keeps if the split under way completes.
@@ -83,9 +84,9 @@ struct Occasion {
 
 impl Occasion {
     #[inline]
-    fn new(world: &World, link: LinkId) -> Self {
+    fn new(world: &World, link: LinkId, order: Option<SendOrder>) -> Self {
         let Link { from, to, since, salt, .. } = world.links[link];
-        Self { now: world.now, from, to, since, salt, order: world.order }
+        Self { now: world.now, from, to, since, salt, order: order.unwrap_or(world.order) }
     }
 
     #[inline]
@@ -118,7 +119,12 @@ impl Occasion {
 
 impl<R: Router> Routers<R> {
     pub(crate) fn new(routers: Vec<R>) -> Self {
-        Self { routers, headers: Vec::new(), kept: Vec::new() }
+        Self {
+            order: routers.first().and_then(R::order),
+            routers,
+            headers: Vec::new(),
+            kept: Vec::new(),
+        }
     }
 
     /// Asks the router about each message that is new to `link`, and queues those it accepts.
@@ -133,7 +139,7 @@ impl<R: Router> Routers<R> {
             ids.retain(|&id| world.is_candidate(link, id));
         }
         let (occasion, destination_first) =
-            (Occasion::new(world, link), world.network.destination_first);
+            (Occasion::new(world, link, self.order), world.network.destination_first);
         let (router, headers) = (&mut self.routers[occasion.from.index()], &self.headers[..]);
         let (buffers, messages, link) =
             (&mut world.buffers, &world.messages[..], &mut world.links[link]);
@@ -169,7 +175,7 @@ impl<R: Router> Routers<R> {
         if world.links[link].stale || !world.links[link].suggested.is_empty() {
             self.refill(world, link);
         }
-        let occasion @ Occasion { from, to, .. } = Occasion::new(world, link);
+        let occasion @ Occasion { from, to, .. } = Occasion::new(world, link, self.order);
         world.links[link].blocked = false;
         while let Some(place) = world.links[link].queue.peek() {
             let id = place.message();

@@ -114,6 +114,11 @@ impl Engine {
         }
     }
 
+    /// Tells the sender on `link` that the medium has run out of attempts at a frame.
+    pub(crate) fn report_failure(&mut self, link: LinkId) {
+        self.call(self.world.links[link].from, Hook::SendFailed(self.world.links[link].to));
+    }
+
     /// Moves to `nodes` those that have queued a broadcast.
     pub(crate) fn take_broadcasters(&mut self, nodes: &mut Vec<NodeId>) {
         nodes.append(&mut self.world.mail.broadcasters);

@@ -1,10 +1,12 @@
 //! Media decide when a link may send, how long that takes, and whether it gets through.
 
 mod air;
+mod csma;
 mod links;
 mod one_at_a_time;
 mod slotted;
 
+pub(crate) use csma::CarrierSense;
 pub(crate) use links::IndependentLinks;
 pub(crate) use one_at_a_time::OneAtATime;
 pub(crate) use slotted::Slotted;

@@ -60,44 +60,6 @@ pub struct Hop {
     pub arrives: Time,
 }
 
-/// A plan's contacts by sender and receiver.
-#[derive(Debug)]
-pub struct Schedule {
-    /// For each node, its neighbours and where their contacts lie in `ends` and `contacts`.
-    neighbours: Vec<Vec<(NodeId, std::ops::Range<usize>)>>,
-    ends: Vec<Time>,
-    contacts: Vec<u32>,
-}
-
-impl Schedule {
-    pub(super) fn new(plan: &ContactPlan) -> Self {
-        let mut directed = Vec::with_capacity(2 * plan.contacts.len());
-        for (index, contact) in (0_u32..).zip(&plan.contacts) {
-            directed.push((contact.a, contact.b, index));
-            if !plan.channel(contact).one_way {
-                directed.push((contact.b, contact.a, index));
-            }
-        }
-        directed.sort_unstable();
-        let mut neighbours = vec![Vec::new(); plan.nodes()];
-        let mut first = 0;
-        for pair in directed.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
-            neighbours[pair[0].0.index()].push((pair[0].1, first..first + pair.len()));
-            first += pair.len();
-        }
-        let contacts: Vec<u32> = directed.iter().map(|&(_, _, index)| index).collect();
-        let ends = contacts.iter().map(|&index| plan.contacts[index as usize].end).collect();
-        Self { neighbours, ends, contacts }
-    }
-
-    /// Each node that `node` can ever send to, with the indices of their contacts in order of time.
-    pub fn neighbours(&self, node: NodeId) -> impl Iterator<Item = (NodeId, &[u32])> {
-        self.neighbours[node.index()]
-            .iter()
-            .map(|(peer, range)| (*peer, &self.contacts[range.clone()]))
-    }
-}
-
 impl ContactPlan {
     /// The best journey on otherwise empty links, if there is one.
     pub fn journey(&self, query: &Query) -> Option<Vec<Hop>> {
@@ -106,54 +68,43 @@ impl ContactPlan {
 
     /// The best journey if each contact is taken, for its sender, until `busy_until` says.
     ///
+    /// An earliest arrival is looked for within a horizon that grows, which keeps the search to
+    /// the contacts that matter.
+    pub(crate) fn journey_after(&self, query: &Query, busy_until: impl Fn(u32, NodeId) -> Time + Copy) -> Option<Vec<Hop>> {
+        let contacts_per_node = (self.contacts.len() / self.nodes().max(1)).max(1);
+        let first = if query.goal == Goal::EarliestArrival { Time((self.end - self.start).0 / contacts_per_node as i64 + 1) * 4 } else { Time::NEVER };
+        let last = query.expires.min(self.end);
+        let horizons = std::iter::successors(Some(first), |&span| (span < Time::NEVER && query.ready + span <= last).then(|| span * 8));
+        horizons.map(|span| if span < Time::NEVER && query.ready + span <= last { query.ready + span } else { Time::NEVER }).find_map(|horizon| self.journey_before(query, horizon, busy_until))
+    }
+
     /// Bellman-Ford by rounds: round k finds every earliest arrival within k hops, so the first
     /// round to reach a given time does so in the fewest hops.
-    pub(crate) fn journey_after(
-        &self,
-        query: &Query,
-        busy_until: impl Fn(u32, NodeId) -> Time,
-    ) -> Option<Vec<Hop>> {
+    fn journey_before(&self, query: &Query, horizon: Time, busy_until: impl Fn(u32, NodeId) -> Time + Copy) -> Option<Vec<Hop>> {
         const NONE: usize = usize::MAX;
-        let schedule = self.schedule();
-        let mut arrival = vec![Time::NEVER; self.nodes()];
+        let (goal, mut arrival) = (query.to.index(), vec![horizon; self.nodes()]);
         // Every improvement found, with the index of the one it continues.
         let mut labels: Vec<(Hop, usize)> = Vec::new();
         let mut best = vec![NONE; self.nodes()];
         arrival[query.from.index()] = query.ready;
         let mut frontier = vec![(query.ready, query.from, NONE)];
-        while !frontier.is_empty() {
+        while !frontier.is_empty() && (query.goal == Goal::EarliestArrival || best[goal] == NONE) {
             let round = labels.len();
             for &(ready, from, previous) in &frontier {
-                for (to, range) in &schedule.neighbours[from.index()] {
-                    let bound = arrival[to.index()].min(arrival[query.to.index()]);
-                    if bound <= ready {
-                        continue;
-                    }
-                    let over = schedule.ends[range.clone()].partition_point(|&end| end <= ready);
-                    let contacts = &schedule.contacts[range.start + over..range.end];
-                    if let Some(hop) =
-                        self.best_hop(query, (from, *to), ready, bound, contacts, &busy_until)
-                    {
-                        arrival[to.index()] = hop.arrives;
-                        best[to.index()] = labels.len();
+                let bound = |arrival: &Vec<Time>, to: NodeId| arrival[to.index()].min(arrival[goal]);
+                self.schedule().visit(from, ready..arrival[goal], &mut arrival, |arrival, to| ready < bound(arrival, to), |arrival, to, contacts| {
+                    if let Some(hop) = self.best_hop(query, (from, to), ready, bound(arrival, to), contacts, busy_until) {
+                        (arrival[to.index()], best[to.index()]) = (hop.arrives, labels.len());
                         labels.push((hop, previous));
                     }
-                }
+                });
             }
-            if query.goal == Goal::FewestHops && best[query.to.index()] != NONE {
-                break;
-            }
-            let improved = (round..labels.len())
-                .map(|label| (labels[label].0.arrives, labels[label].0.to, label));
-            let promising = |&(time, node, label): &(Time, NodeId, usize)| {
-                best[node.index()] == label && time < arrival[query.to.index()]
-            };
+            let improved = (round..labels.len()).map(|label| (labels[label].0.arrives, labels[label].0.to, label));
             frontier.clear();
-            frontier.extend(improved.filter(promising));
+            frontier.extend(improved.filter(|&(time, node, label)| best[node.index()] == label && time < arrival[goal]));
             frontier.sort_unstable();
         }
-        let last = labels.get(best[query.to.index()])?;
-        let backwards = std::iter::successors(Some(last), |(_, previous)| labels.get(*previous));
+        let backwards = std::iter::successors(Some(labels.get(best[goal])?), |(_, previous)| labels.get(*previous));
         let mut hops: Vec<Hop> = backwards.map(|&(hop, _)| hop).collect();
         hops.reverse();
         Some(hops)

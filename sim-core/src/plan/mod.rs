@@ -3,10 +3,12 @@
 mod builder;
 mod clusters;
 mod journey;
+mod schedule;
 mod stats;
 
 pub use builder::PlanBuilder;
-pub use journey::{Goal, Hop, Query, Schedule};
+pub use journey::{Goal, Hop, Query};
+pub use schedule::Schedule;
 pub use stats::PlanStats;
 
 use crate::units::{Rate, Time};

@@ -1,6 +1,8 @@
 //! The built-in protocols. Each type holds a protocol's parameters.
 
+mod aodv;
 mod direct;
+mod dtlsr;
 mod ed;
 mod epidemic;
 mod itinerary;
@@ -8,15 +10,19 @@ mod link_state;
 mod meed;
 mod node_list;
 mod oracle;
+mod prep;
 mod prophet;
 mod random_flood;
 mod spray;
 
+pub use aodv::Aodv;
 pub use direct::Direct;
+pub use dtlsr::{Dtlsr, Lsr};
 pub use ed::Ed;
 pub use epidemic::Epidemic;
 pub use meed::{Med, Meed};
 pub use oracle::Oracle;
+pub use prep::Prep;
 pub use prophet::{Prophet, UtilityFlood};
 pub use random_flood::RandomFlood;
 pub use spray::{SeekAndFocus, SprayAndFocus, SprayAndWait};
@@ -38,4 +44,8 @@ pub(crate) fn register(registry: Registry) -> Registry {
         .with::<Ed>()
         .with::<Med>()
         .with::<Meed>()
+        .with::<Lsr>()
+        .with::<Dtlsr>()
+        .with::<Prep>()
+        .with::<Aodv>()
 }

@@ -10,6 +10,7 @@ pub use offer::{Action, Offer};
 pub use setup::Setup;
 
 use crate::Invalid;
+use crate::network::SendOrder;
 use crate::plan::NodeId;
 use crate::traffic::MessageId;
 use crate::units::Time;
@@ -64,6 +65,11 @@ pub trait Router: Sized + 'static {
         0.0
     }
 
+    /// The order that breaks those ties, if the protocol has one of its own.
+    fn order(&self) -> Option<SendOrder> {
+        None
+    }
+
     /// When it sends summary vectors. All routers of a protocol must agree.
     fn summaries(&self) -> Summaries {
         Summaries::OnContact
@@ -102,7 +108,7 @@ pub trait Router: Sized + 'static {
     /// Flow control holds back a message, because `peer` has no room. It may be said many times.
     fn peer_full(&mut self, node: &mut Node<'_, Self>, peer: NodeId) {}
 
-    /// The medium gave up on a frame for `peer` after its last retry.
+    /// The medium has run out of attempts at a frame for `peer`. It stays queued unless withdrawn.
     fn send_failed(&mut self, node: &mut Node<'_, Self>, peer: NodeId) {}
 
     /// A control packet came from `peer`.

@@ -26,6 +26,17 @@ fn every_variant_on_every_medium() {
         ),
         ("spray-and-focus", json!({"copies": 2, "margin": "0 s"})),
         ("prophet", json!({"version": "rfc6693", "unit": "1 s"})),
+        (
+            "prep",
+            json!({"hello": "300 ms", "window": "9 s", "forget": "9 s", "high_water": "60%", "low_water": "30%"}),
+        ),
+        ("dtlsr", json!({"gap": "100 ms", "period": "7 s", "lifetime": "2 s", "review": "3 s"})),
+        ("dtlsr", json!({"gap": "100 ms", "areas": {"east": ["0"], "west": ["1"]}})),
+        ("lsr", json!({"areas": {"east": ["0", "1"]}})),
+        (
+            "aodv",
+            json!({"active_route_timeout": "20 s", "node_traversal_time": "1 s", "jitter": "0 s", "buffer_messages": 3}),
+        ),
         ("ed", json!({"missed": "discard"})),
         ("med", json!({"decision": "per-hop"})),
         ("med", json!({"decision": "per-contact"})),

@@ -1,11 +1,15 @@
 //! Tests of the simulator through its public interface.
 
+mod aodv;
 mod conformance;
+mod csma;
+mod dtlsr;
 mod engine_reference;
 mod journeys;
 mod meed;
 mod movement;
 mod plans;
+mod prep;
 mod rivals;
 mod rules;
 mod scenarios;

@@ -59,7 +59,7 @@ pub(crate) fn moving(
 ) -> Moving {
     let radios = parse(json!({"nodes": nodes, "range": format!("{range} m")}));
     let group = Group { name: String::new(), radios, movement: Box::new(movement) };
-    Moving { groups: vec![group], duration: Some(Time::secs(seconds)) }
+    Moving { groups: vec![group], duration: Some(Time::secs(seconds)), sense_range: None }
 }
 
 /// The mean and its standard error.

@@ -1,7 +1,7 @@
 //! The newest table that a node has from each origin.
 
 use crate::plan::NodeId;
-use crate::units::Bytes;
+use crate::units::{Bytes, Time};
 use std::rc::Rc;
 
 /// One node's links as it announced them. Every database that has it shares one copy.
@@ -10,6 +10,8 @@ pub struct Table<L> {
     pub(crate) origin: NodeId,
     /// From 1. A higher one supersedes a lower.
     pub(crate) sequence: u32,
+    /// It is passed on until then.
+    expires: Time,
     pub(crate) links: Vec<(NodeId, L)>,
 }
 
@@ -43,10 +45,10 @@ impl<L> Database<L> {
     }
 
     /// Supersedes the table of `origin` with one that lists `links`.
-    pub(crate) fn announce(&mut self, origin: NodeId, links: Vec<(NodeId, L)>) -> Rc<Table<L>> {
-        let table = Rc::new(Table { origin, sequence: self.sequences[origin.index()] + 1, links });
+    pub(crate) fn announce(&mut self, origin: NodeId, links: Vec<(NodeId, L)>, expires: Time) {
+        let table =
+            Rc::new(Table { origin, sequence: self.sequences[origin.index()] + 1, expires, links });
         self.accept(&table);
-        table
     }
 
     /// Keeps `table` if it is news.
@@ -61,8 +63,8 @@ impl<L> Database<L> {
         is_news
     }
 
-    /// The tables that are newer than `sequences`, a peer's summary vector, which is brought up to date.
-    pub(crate) fn news_for(&self, sequences: &mut [u32]) -> Vec<Rc<Table<L>>> {
+    /// The live tables that are newer than `sequences`, a peer's summary vector, which is brought up to date.
+    pub(crate) fn news_for(&self, sequences: &mut [u32], now: Time) -> Vec<Rc<Table<L>>> {
         let newer = sequences
             .iter_mut()
             .zip(&self.sequences)
@@ -71,7 +73,7 @@ impl<L> Database<L> {
         newer
             .filter_map(|((theirs, ours), table)| {
                 *theirs = *ours;
-                table.clone()
+                table.clone().filter(|table| now < table.expires)
             })
             .collect()
     }

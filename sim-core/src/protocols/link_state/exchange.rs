@@ -49,7 +49,16 @@ where
     node.send(peer, update.into(), Bytes(bytes));
 }
 
-impl<L> Exchange<L> {
+/// What a packet brought.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Received {
+    /// A newer table, to pass on.
+    pub(crate) is_news: bool,
+    /// One that says something other than the last.
+    pub(crate) changes_links: bool,
+}
+
+impl<L: PartialEq> Exchange<L> {
     pub(crate) fn new(nodes: usize) -> Self {
         Self { database: Database::new(nodes), peers: Vec::new() }
     }
@@ -75,7 +84,11 @@ impl<L> Exchange<L> {
         // Where one direction came up first, the peer's summary is still waiting for its answer.
         let index = self.peer(peer);
         if !self.peers[index].has.is_empty() {
-            send(node, peer, Update::Answer(self.database.news_for(&mut self.peers[index].has)));
+            send(
+                node,
+                peer,
+                Update::Answer(self.database.news_for(&mut self.peers[index].has, node.now())),
+            );
         }
         send(node, peer, Update::Summary(self.database.sequences().into()));
     }
@@ -84,22 +97,26 @@ impl<L> Exchange<L> {
         self.peers.retain(|other| other.id != peer);
     }
 
-    /// Takes in a packet and answers it. True if it brought a newer table.
+    /// Takes in a packet and answers it.
     pub(crate) fn receive<R: Router<Packet: From<Update<L>>>>(
         &mut self,
         node: &mut Node<'_, R>,
         from: NodeId,
         update: &Update<L>,
-    ) -> bool {
+    ) -> Received {
         let index = self.peer(from);
         let peer = &mut self.peers[index];
         let tables = match update {
             Update::Summary(sequences) => {
                 peer.has = sequences.to_vec();
                 if node.is_up(from) {
-                    send(node, from, Update::Answer(self.database.news_for(&mut peer.has)));
+                    send(
+                        node,
+                        from,
+                        Update::Answer(self.database.news_for(&mut peer.has, node.now())),
+                    );
                 }
-                return false;
+                return Received::default();
             }
             Update::Answer(tables) => {
                 peer.answered = node.is_up(from);
@@ -108,14 +125,18 @@ impl<L> Exchange<L> {
             }
             Update::News(tables) => tables,
         };
-        let mut news = false;
+        let mut received = Received::default();
         for table in tables {
-            news |= self.database.accept(table);
+            let differs = self.database.links(table.origin) != table.links;
+            if self.database.accept(table) {
+                received =
+                    Received { is_news: true, changes_links: received.changes_links || differs };
+            }
             if let Some(has) = peer.has.get_mut(table.origin.index()) {
                 *has = table.sequence.max(*has);
             }
         }
-        news
+        received
     }
 
     /// Sends each peer that is `due` the tables that it is not known to have.
@@ -131,7 +152,10 @@ impl<L> Exchange<L> {
                 .zip(self.database.sequences())
                 .fold(false, |behind, (theirs, ours)| behind | (ours > theirs));
             if is_behind && node.is_up(peer.id) && due(peer.id) {
-                send(node, peer.id, Update::News(self.database.news_for(&mut peer.has)));
+                let news = self.database.news_for(&mut peer.has, node.now());
+                if !news.is_empty() {
+                    send(node, peer.id, Update::News(news));
+                }
             }
         }
     }

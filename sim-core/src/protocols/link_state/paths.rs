@@ -32,7 +32,7 @@ pub(crate) struct Frontier<'a> {
 impl Frontier<'_> {
     #[inline]
     pub(crate) fn link(&mut self, to: NodeId, cost: Cost) {
-        let total = self.cost + cost.clamp(1, UNREACHED >> NODE_BITS);
+        let total = self.cost + cost.clamp(1, UNREACHED);
         if total < self.paths.costs[to.index()] {
             self.paths.costs[to.index()] = total;
             self.paths.steps[to.index()] = (self.first_hop.unwrap_or(to), self.here);
@@ -61,6 +61,16 @@ impl Paths {
                 links(here, &mut Frontier { paths: self, here, cost, first_hop });
             }
         }
+    }
+
+    /// As if there had been no search.
+    pub(crate) fn forget(&mut self) {
+        self.costs.clear();
+    }
+
+    pub(crate) fn copy_from(&mut self, other: &Self) {
+        self.costs.clone_from(&other.costs);
+        self.steps.clone_from(&other.steps);
     }
 
     /// None if there is no path, or there has been no search.

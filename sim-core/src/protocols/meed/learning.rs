@@ -50,7 +50,7 @@ impl Learning {
         let is_due =
             announced.len() < self.histories.len() || current.clone().zip(announced).any(moved);
         if is_due {
-            self.exchange.database.announce(node.id(), current.collect());
+            self.exchange.database.announce(node.id(), current.collect(), Time::NEVER);
         }
         is_due
     }
@@ -83,7 +83,7 @@ impl Knowledge for Learning {
         peer: NodeId,
         update: &Update<Cost>,
     ) -> bool {
-        self.exchange.receive(node, peer, update) || matches!(update, Update::Answer(_))
+        self.exchange.receive(node, peer, update).is_news || matches!(update, Update::Answer(_))
     }
 
     fn review_every(&self) -> Time {

@@ -8,19 +8,26 @@ use std::rc::Rc;
 /// Stands for "never met".
 const LONG_AGO: Time = Time(i64::MIN / 2);
 
-/// By node, when it was last in contact: what a node tells each peer as a contact starts.
-pub(super) type Sightings = Rc<[Time]>;
+/// What a node tells each peer as a contact starts.
+#[derive(Debug, Clone)]
+pub struct Sightings {
+    /// By node, when it was last in contact; never, if it still was.
+    last_seen: Rc<[Time]>,
+    time: Time,
+}
 
 #[derive(Debug, Clone)]
 pub(super) struct Timers {
     last_seen: Vec<Time>,
+    /// How many nodes have been met.
+    known: u64,
     /// What each peer in contact told us.
     peers: Vec<(NodeId, Sightings)>,
 }
 
 impl Timers {
     pub(super) fn new(nodes: usize) -> Self {
-        Self { last_seen: vec![LONG_AGO; nodes], peers: Vec::new() }
+        Self { last_seen: vec![LONG_AGO; nodes], known: 0, peers: Vec::new() }
     }
 
     pub(super) fn link_up<R: Router<Packet = Sightings>>(
@@ -28,14 +35,8 @@ impl Timers {
         node: &mut Node<'_, R>,
         peer: NodeId,
     ) {
-        self.last_seen[peer.index()] = Time::NEVER;
-        let now = node.now();
-        let known = self.last_seen.iter().filter(|&&time| time > LONG_AGO).count();
-        node.send(
-            peer,
-            self.last_seen.iter().map(|&time| time.min(now)).collect(),
-            Bytes(8 * known as u64),
-        );
+        self.known += u64::from(std::mem::replace(&mut self.last_seen[peer.index()], Time::NEVER) == LONG_AGO);
+        node.send(peer, Sightings { last_seen: self.last_seen[..].into(), time: node.now() }, Bytes(8 * self.known));
     }
 
     pub(super) fn link_down(&mut self, peer: NodeId, now: Time) {
@@ -50,7 +51,7 @@ impl Timers {
         sightings: &Sightings,
     ) {
         self.peers.retain(|(other, _)| *other != peer);
-        self.peers.push((peer, Rc::clone(sightings)));
+        self.peers.push((peer, sightings.clone()));
         node.reconsider(peer);
     }
 
@@ -65,7 +66,7 @@ impl Timers {
         self.peers
             .iter()
             .find(|(other, _)| *other == peer)
-            .map(|(_, sightings)| sightings[destination.index()])
+            .map(|(_, sightings)| sightings.last_seen[destination.index()].min(sightings.time))
     }
 
     /// Whether `peer` saw `destination` later than we did, by more than `margin`.

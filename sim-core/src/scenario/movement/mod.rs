@@ -88,6 +88,8 @@ pub struct Moving {
     pub groups: Vec<Group>,
     /// How long the scenario lasts. Default: as long as its longest recording.
     pub duration: Option<Time>,
+    /// How far a sender disturbs others on a shared channel. Default: as far as its range.
+    pub sense_range: Option<Length>,
 }
 
 impl Moving {
@@ -128,6 +130,14 @@ impl Scenario for Moving {
     fn check(&self) -> Result<(), Invalid> {
         self.groups.iter().try_for_each(Group::check)?;
         check_nodes(self.groups.iter().map(Group::nodes).sum::<Result<usize, _>>()?)?;
+        let reaches = |sense: Length| {
+            sense.0.is_finite() && self.groups.iter().all(|group| group.radios.range <= sense)
+        };
+        Invalid::unless(
+            self.sense_range.is_none_or(reaches),
+            "sense_range",
+            "must be finite, and at least the range",
+        )?;
         check_time("duration", self.duration()?)
     }
 
@@ -146,8 +156,13 @@ impl Scenario for Moving {
             }
         }
         plan.span(Time::ZERO, duration);
-        add_contacts(&mut plan, &tracks, &ranges, duration);
-        plan.build()
+        let within = |mut plan: PlanBuilder, ranges: &[f64]| {
+            add_contacts(&mut plan, &tracks, ranges, duration);
+            plan.build()
+        };
+        let Some(sense) = self.sense_range else { return within(plan, &ranges) };
+        Ok(within(plan.clone(), &ranges)?
+            .sensing_as_in(within(plan, &vec![sense.0; ranges.len()])?))
     }
 
     fn is_random(&self) -> bool {

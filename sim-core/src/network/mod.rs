@@ -1,5 +1,9 @@
 //! The resources of a run, and the rules for sharing them.
 
+mod access;
+
+pub use access::{Csma, Slots};
+
 use crate::Invalid;
 use crate::units::{self, Bytes, Rate, Share, Time};
 use schemars::JsonSchema;
@@ -35,6 +39,8 @@ pub struct Network {
     pub control: ControlCost,
     /// The slotted medium's settings.
     pub slots: Slots,
+    /// The csma medium's settings.
+    pub csma: Csma,
 }
 
 impl Default for Network {
@@ -52,6 +58,7 @@ impl Default for Network {
             receipts: false,
             control: ControlCost::Free,
             slots: Slots::default(),
+            csma: Csma::default(),
         }
     }
 }
@@ -61,22 +68,8 @@ impl Network {
     pub fn check(&self) -> Result<(), Invalid> {
         Invalid::unless(self.bandwidth.0 > 0.0, "bandwidth", "must be above 0")?;
         Invalid::unless(self.latency < Time::NEVER, "latency", "must be finite")?;
-        Invalid::unless(
-            self.slots.length.is_positive_and_finite(),
-            "slots.length",
-            "must be above 0 and finite",
-        )?;
-        let probabilities = [
-            ("slots.persistence", self.slots.persistence),
-            ("slots.least_persistence", self.slots.least_persistence),
-        ];
-        probabilities.into_iter().try_for_each(|(key, probability)| {
-            Invalid::unless(
-                probability > 0.0 && probability <= 1.0,
-                key,
-                "must be above 0 and at most 1",
-            )
-        })
+        self.slots.check().map_err(|error| error.within("slots"))?;
+        self.csma.check().map_err(|error| error.within("csma"))
     }
 
     pub(crate) fn send_order(&self) -> SendOrder {
@@ -99,31 +92,14 @@ pub enum MediumKind {
     OneAtATime,
     /// A shared channel with slotted random access, collisions and retries.
     Slotted,
+    /// A shared channel with carrier sense, backoff, hidden terminals and spatial reuse.
+    Csma,
 }
 
 impl MediumKind {
     /// Whether one frame reaches, and can disturb, every node nearby.
     pub(crate) fn is_shared(self) -> bool {
         !matches!(self, Self::Links | Self::OneAtATime)
-    }
-}
-
-/// Slotted random access.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Slots {
-    /// The length of a slot. A frame takes as many as the bandwidth calls for, and at least one.
-    pub length: Time,
-    /// The chance that a node with something to send does so in a slot.
-    pub persistence: f64,
-    /// Each collision halves that chance, down to this, until the node succeeds.
-    pub least_persistence: f64,
-}
-
-impl Default for Slots {
-    fn default() -> Self {
-        Self { length: Time::secs(1), persistence: 1.0, least_persistence: 1.0 / 64.0 }
     }
 }
 

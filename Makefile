@@ -1,17 +1,20 @@
 # Tests and the binary share the release build, so that polars is compiled once.
-DTNLAB := cargo run --release --locked --package dtnlab --
+DTNLAB := cargo run --release --locked --quiet --package dtnlab --
 TEST := cargo test --release --locked --package dtnlab
 
 .PHONY: figures test test-ignored lint bench bless
 
-## Run every experiment: tables in results/, figures in plots/.
+## Run every experiment: tables in results/, figures in plots/, the claims in docs/reproduction.md.
 figures:
+	cargo build --release --locked --package dtnlab
+	rm -f results/claims.csv
 	$(DTNLAB) run experiments
+	$(DTNLAB) report experiments --to docs/reproduction.md
 
 ## All tests, then every experiment's quick form against its baseline.
 test:
 	cargo test --locked --package dtn-sim-core
-	$(TEST)
+	$(TEST) --package own-router
 	$(DTNLAB) check
 
 ## Tests that need outside data or Slurm; .ci/run provides for them. ONLY narrows them by name.
@@ -23,10 +26,11 @@ lint:
 	cargo check --locked --workspace
 	cargo clippy --locked --workspace --all-targets -- --deny warnings
 
-## Whole-process timings. ONLY narrows them by name.
+## Whole-process timings. ONLY narrows them by name. ONE and ADYTON name built peers to time as well.
 bench:
 	cargo bench --locked --package dtnlab --bench speed -- $(ONLY)
 
-## Take the current metrics as the baselines.
+## Take the current metrics as the baselines, and the current keys as the reference page.
 bless:
 	$(DTNLAB) check --bless
+	$(DTNLAB) list --markdown > docs/reference.md

@@ -27,7 +27,8 @@ impl From<BadInput> for dtn_sim_core::Invalid {
 
 /// Writes a line to standard error, and carries on if nobody is listening.
 pub(crate) fn say(line: impl std::fmt::Display) {
-    _ = writeln!(std::io::stderr(), "{line}");
+    // In one write, so that the lines of shards side by side stay whole.
+    _ = std::io::stderr().write_all(format!("{line}\n").as_bytes());
 }
 
 /// Says something once, however many runs come across it.

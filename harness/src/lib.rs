@@ -14,6 +14,7 @@ mod input;
 
 mod experiment;
 
+mod import;
 mod sweep;
 
 mod results;

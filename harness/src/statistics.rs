@@ -37,6 +37,15 @@ impl Estimate {
         Some(self.deviation? / (self.count as f64).sqrt())
     }
 
+    /// The chance of a mean this far from 0 if the true one is 0, by Student's test.
+    pub(crate) fn p_value(&self) -> Option<f64> {
+        let (mean, error) = (self.mean?, self.standard_error()?);
+        if error == 0.0 {
+            return Some(if mean == 0.0 { 1.0 } else { 0.0 });
+        }
+        Some(2.0 * StudentsT::new(0.0, 1.0, self.count as f64 - 1.0).ok()?.sf((mean / error).abs()))
+    }
+
     /// Half the width of the 95% interval.
     pub(crate) fn half_width(&self) -> Option<f64> {
         Some(self.standard_error()? * critical_t(0.05, self.count - 1))
@@ -63,8 +72,34 @@ pub(crate) fn critical_t(alpha: f64, freedom: usize) -> f64 {
     })
 }
 
+/// Adjusts p-values for being looked at together, by Holm's method. Returns how many they are.
+pub(crate) fn holm(mut values: Vec<&mut f64>) -> usize {
+    values.sort_by(|a, b| a.total_cmp(b));
+    let (count, mut least) = (values.len(), 0.0_f64);
+    for (rank, p) in values.into_iter().enumerate() {
+        least = least.max(*p * (count - rank) as f64).min(1.0);
+        *p = least;
+    }
+    count
+}
+
 #[cfg(test)]
 mod tests {
+    #[test]
+    fn holm_matches_a_case_worked_by_hand() {
+        let mut values = [0.25, 0.0625, 0.75, 0.078125];
+        super::holm(values.iter_mut().collect());
+        assert_eq!(values, [0.5, 0.25, 0.75, 0.25]);
+    }
+
+    #[test]
+    fn the_test_matches_students_sleep_data() {
+        let gains = [1.2, 2.4, 1.3, 1.3, 0.0, 1.0, 1.8, 0.8, 4.6, 1.4];
+        assert!(
+            (super::Estimate::of(gains.into_iter()).p_value().unwrap() - 0.002833).abs() < 1e-6
+        );
+    }
+
     #[test]
     fn critical_values_match_the_tables() {
         for (freedom, t) in [

@@ -65,3 +65,6 @@ pub use random::Random;
 pub use registry::{AnyProtocol, Registry};
 pub use settings::from_table;
 pub use simulation::Simulation;
+
+/// A hash of this crate's source. Runs with the same inputs and the same hash give the same record.
+pub const SOURCE_HASH: &str = env!("SOURCE_HASH");

@@ -56,11 +56,13 @@ struct Entry {
 #[derive(Clone)]
 pub struct Registry {
     entries: Vec<Entry>,
+    extended: bool,
 }
 
 impl Default for Registry {
     fn default() -> Self {
-        crate::protocols::register(Self { entries: Vec::new() })
+        let built_in = crate::protocols::register(Self { entries: Vec::new(), extended: false });
+        Self { entries: built_in.entries, extended: false }
     }
 }
 
@@ -68,6 +70,7 @@ impl Registry {
     /// Adds `P`, in place of any protocol of the same kind.
     #[must_use]
     pub fn with<P: Protocol>(mut self) -> Self {
+        self.extended = true;
         self.entries.retain(|entry| entry.kind != P::KIND);
         self.entries.push(Entry {
             kind: P::KIND,
@@ -79,6 +82,11 @@ impl Registry {
             schema: P::json_schema,
         });
         self
+    }
+
+    /// Whether it has protocols whose code [`SOURCE_HASH`](crate::SOURCE_HASH) does not cover.
+    pub fn is_extended(&self) -> bool {
+        self.extended
     }
 
     /// The kinds, in the order in which they were added.

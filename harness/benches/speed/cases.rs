@@ -1,73 +1,202 @@
 //! What is timed.
 
 use crate::timing::{self, Cost};
+use crate::{adyton, one};
 use anyhow::Result;
+use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-/// An experiment, run on one thread with nothing stored.
+type InScratch<T> = Box<dyn Fn(&Path) -> Result<T>>;
+
+/// An experiment, run with nothing stored.
 pub(crate) struct Case {
     pub(crate) name: String,
     experiment: String,
+    arguments: Vec<String>,
+    /// Writes the files that it reads.
+    prepare: fn(&Path) -> Result<()>,
+    /// One of its runs on another simulator, if that is at hand.
+    pub(crate) peer: Option<InScratch<Option<Cost>>>,
 }
 
 impl Case {
-    fn new(name: &str, base: &str, protocol: &str) -> Self {
-        Self { name: name.into(), experiment: format!("{base}\n[[protocol]]\n{protocol}\n") }
+    fn new(name: impl Into<String>, base: &str, kind: &str) -> Self {
+        let experiment = format!("{base}\n[[protocol]]\nkind = '{kind}'\n");
+        Self {
+            name: name.into(),
+            experiment,
+            arguments: vec!["--jobs=1".into()],
+            prepare: |_| Ok(()),
+            peer: None,
+        }
     }
 
-    pub(crate) fn time(&self, scratch: &Path) -> Result<Cost> {
+    fn set(mut self, settings: &[&str]) -> Self {
+        self.arguments.extend(settings.iter().map(|setting| format!("--set={setting}")));
+        self
+    }
+
+    fn beside(self, peer: impl Fn(&Path) -> Result<Option<Cost>> + 'static) -> Self {
+        Self { peer: Some(Box::new(peer)), ..self }
+    }
+
+    /// The cost, the events (contacts and attempted transfers) and the runs.
+    pub(crate) fn time(&self, scratch: &Path) -> Result<(Cost, u64, usize)> {
         std::fs::write(scratch.join("x.toml"), &self.experiment)?;
-        timing::median(|| {
+        (self.prepare)(scratch)?;
+        let cost = timing::median(|| {
             _ = std::fs::remove_dir_all(scratch.join("results"));
             timing::once(
-                Command::new(env!("CARGO_BIN_EXE_dtnlab"))
-                    .args(["run", "x.toml", "--jobs", "1"])
-                    .current_dir(scratch),
+                dtnlab().args(["run", "x.toml"]).args(&self.arguments).current_dir(scratch),
             )
-        })
+        })?;
+        let (mut rows, mut events, mut runs) =
+            (csv::Reader::from_path(scratch.join("results/x/runs.csv"))?, 0, 0);
+        for row in rows.deserialize::<Events>() {
+            let Events { contacts, attempts } = row?;
+            (events, runs) = (events + contacts + attempts, runs + 1);
+        }
+        Ok((cost, events, runs))
     }
+}
+
+#[derive(serde::Deserialize)]
+struct Events {
+    contacts: u64,
+    attempts: u64,
+}
+
+pub(crate) fn dtnlab() -> Command {
+    Command::new(env!("CARGO_BIN_EXE_dtnlab"))
 }
 
 fn repository() -> &'static Path {
     Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/.."))
 }
 
-fn shared(file: &str) -> Option<PathBuf> {
+/// The path that an environment variable names, from the repository, if it exists.
+pub(crate) fn named(variable: &str) -> Option<PathBuf> {
     repository()
-        .join(std::env::var_os("DTNLAB_SHARED").unwrap_or("../shared".into()))
-        .join(file)
+        .join(std::env::var_os(variable).filter(|path| !path.is_empty())?)
         .canonicalize()
         .ok()
 }
 
-fn conference(buffer: &str) -> Option<String> {
-    let (trace, messages) =
-        (shared("data/sociopatterns/SFHH_tij.dat.gz")?, shared("reference/sfhh-messages.csv")?);
-    Some(format!(
-        "scenario = {{ kind = 'trace', path = {trace:?} }}\ntraffic = {{ kind = 'file', path = {messages:?} }}\n\
-         network = {{ medium = 'one-at-a-time', bandwidth = '2 Mbit/s', buffer = '{buffer}' }}"
-    ))
+pub(crate) fn shared(file: &str) -> Option<PathBuf> {
+    named("DTNLAB_SHARED").unwrap_or(repository().join("../shared")).join(file).canonicalize().ok()
 }
 
-pub(crate) fn all() -> Vec<Case> {
+const WAYPOINT: &str = include_str!("waypoint.toml");
+const FILES: &str = "scenario = { kind = 'trace', path = 'contacts.csv' }";
+
+fn beside_the_one() -> Vec<Case> {
     let mut cases = Vec::new();
-    for (kind, buffer) in [
-        ("direct", "inf"),
-        ("spray-and-wait", "inf"),
-        ("spray-and-wait", "10 MB"),
-        ("epidemic", "10 MB"),
-    ] {
-        cases.extend(conference(buffer).map(|base| {
-            Case::new(&format!("SFHH {kind}, {buffer}"), &base, &format!("kind = '{kind}'"))
-        }));
+    if let Some((trace, messages)) = shared(one::TRACE).zip(shared(one::MESSAGES)) {
+        for (kind, buffer) in [
+            ("direct", "inf"),
+            ("spray-and-wait", "inf"),
+            ("spray-and-wait", "10 MB"),
+            ("epidemic", "10 MB"),
+            ("prophet", "10 MB"),
+            ("first-contact", "10 MB"),
+        ] {
+            let base = format!(
+                "scenario = {{ kind = 'trace', path = {trace:?} }}\ntraffic = {{ kind = 'file', path = {messages:?} }}\n\
+                 network = {{ medium = 'one-at-a-time', bandwidth = '2 Mbit/s', buffer = '{buffer}' }}"
+            );
+            cases.push(
+                Case::new(format!("ONE: SFHH {kind}, {buffer}"), &base, kind)
+                    .beside(move |scratch| one::time("sfhh", kind, buffer, scratch)),
+            );
+        }
     }
-    for kind in ["epidemic", "spray-and-wait"] {
-        cases.push(Case::new(
-            &format!("waypoint {kind}"),
-            include_str!("waypoint.toml"),
-            &format!("kind = '{kind}'"),
-        ));
-    }
+    let waypoint = |kind: &'static str| {
+        Case::new(format!("ONE: waypoint {kind}"), WAYPOINT, kind)
+            .beside(move |scratch| one::time("waypoint", kind, "10 MB", scratch))
+    };
+    cases.extend(["epidemic", "spray-and-wait"].map(waypoint));
     cases
+}
+
+fn beside_adyton() -> Vec<Case> {
+    let base = format!(
+        "seeds = 100\n{FILES}\ntraffic = {{ kind = 'uniform', interval = ['100 s', '305 s'], stop = '203320 s', size = '1 B' }}"
+    );
+    let case = |(kind, buffer): (&'static str, Option<u32>)| {
+        let limit = buffer.map_or("inf".into(), |messages| format!("{messages} B"));
+        let case = Case::new(format!("Adyton: 100 of {kind}, {limit}"), &base, kind)
+            .set(&[&format!("network.buffer={limit}")]);
+        Case { prepare: adyton::write_trace, ..case }
+            .beside(move |scratch| adyton::time(kind, buffer, scratch))
+    };
+    [
+        ("direct", None),
+        ("prophet", None),
+        ("spray-and-wait", None),
+        ("epidemic", Some(50)),
+        ("epidemic", None),
+    ]
+    .map(case)
+    .into()
+}
+
+/// Random waypoint at the reference density.
+fn walkers(name: &str, kind: &str, nodes: u32, hours: u32, messages: u32) -> Case {
+    let (side, interval) =
+        (2000.0 * (f64::from(nodes) / 200.0).sqrt(), f64::from(hours * 3600) / f64::from(messages));
+    Case::new(name, WAYPOINT, kind).set(&[
+        &format!("scenario.nodes={nodes}"),
+        &format!("scenario.area=['{side:.0} m', '{side:.0} m']"),
+        &format!("scenario.duration={hours} h"),
+        &format!("traffic.interval={interval} s"),
+    ])
+}
+
+fn write_ten_million(scratch: &Path) -> Result<()> {
+    let mut file = BufWriter::new(std::fs::File::create(scratch.join("contacts.csv"))?);
+    writeln!(file, "a,b,start,end")?;
+    for contact in 0..10_000_000_u64 {
+        let [a, step, length] = [1000, 999, 97].map(|modulus| {
+            contact.wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(modulus) % u64::from(modulus)
+        });
+        writeln!(
+            file,
+            "{a},{},{},{}",
+            (a + 1 + step) % 1000,
+            contact / 10,
+            contact / 10 + 1 + length
+        )?;
+    }
+    Ok(file.flush()?)
+}
+
+fn at_scale() -> Vec<Case> {
+    let replay =
+        format!("{FILES}\ntraffic = {{ kind = 'uniform', interval = '100 s', size = '1 kB' }}");
+    let tiny = "seeds = 1000000\nscenario = { kind = 'poisson', nodes = 2, mean_interval = '1 h', duration = '2 h' }\n\
+                traffic = { kind = 'uniform', interval = '1 h', size = '1 B' }";
+    let sweep = |jobs: u32| Case {
+        arguments: vec!["--seeds=40".into(), format!("--jobs={jobs}")],
+        ..Case::new(format!("threads: 40 runs on {jobs}"), WAYPOINT, "epidemic")
+    };
+    vec![
+        walkers("scale: 10,000 nodes", "spray-and-wait", 10_000, 12, 10_000),
+        Case {
+            prepare: write_ten_million,
+            ..Case::new("scale: 10 million contacts", &replay, "direct")
+        },
+        walkers("scale: MaxProp, 500 nodes", "maxprop", 500, 6, 720),
+        Case::new("scale: 1,000,000 tiny runs", tiny, "direct"),
+        walkers("growth: base", "spray-and-wait", 500, 12, 5000),
+        walkers("growth: 10 times as long", "spray-and-wait", 500, 120, 50_000),
+        walkers("growth: 10 times the messages", "spray-and-wait", 500, 12, 50_000),
+        walkers("growth: 10 times the nodes", "spray-and-wait", 5000, 12, 5000),
+        sweep(1),
+        sweep(2),
+    ]
+}
+
+pub(crate) fn all() -> impl Iterator<Item = Case> {
+    [beside_the_one(), beside_adyton(), at_scale()].into_iter().flatten()
 }

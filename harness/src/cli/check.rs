@@ -42,8 +42,7 @@ impl Check {
 
     fn passes(&self, experiment: &Experiment) -> Result<bool> {
         let runs = sweep::quick_runs(experiment);
-        let results =
-            Results::gather(experiment, &runs, sweep::fresh(experiment, &runs, || Ok(()))?)?;
+        let results = Results::gather(experiment, &runs, sweep::fresh(experiment, &runs)?)?;
         let mut current = Vec::new();
         let mut table = results.table(Data::Runs).clone();
         table.append(&experiment.grid.theory);

@@ -1,18 +1,27 @@
 //! The command line: a small file for each command.
 
 mod check;
+mod compare;
 mod copies;
+mod explain;
+mod list;
+mod merge;
+mod new;
 mod plot;
+mod publish;
 mod report;
+mod reproduce;
 mod run;
+mod selection;
+mod submit;
 mod trace;
 
 use crate::error::{BadInput, say};
-use crate::experiment::{Experiment, Overrides};
+use crate::{experiment::schema, output};
 use anyhow::Result;
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use dtn_sim_core::Registry;
-use std::path::PathBuf;
+use selection::{Selection, quote};
 use std::process::ExitCode;
 
 /// Compare routing protocols for delay-tolerant networks: one TOML file in, tables and figures out.
@@ -32,10 +41,22 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Write a commented experiment file to start from
+    New(new::New),
     /// Run experiments, and write their tables and figures
     Run(run::Run),
     /// Draw the figures again from stored results
     Plot(plot::Plot),
+    /// Give the differences between protocols, paired by seed, from stored results
+    Compare(compare::Compare),
+    /// Rerun one row of runs.csv, and tell the story of one message
+    Explain(explain::Explain),
+    /// Run a paper's experiments, which are built in
+    Reproduce(reproduce::Reproduce),
+    /// Send the shards of experiments to Slurm, with a job that merges them
+    Submit(submit::Submit),
+    /// Turn finished shards into tables and figures
+    Merge(merge::Merge),
     /// Rerun a quick form of experiments, and compare every metric with its baseline
     Check(check::Check),
     /// Write one Markdown page of all figures and claims, from stored results
@@ -45,25 +66,14 @@ enum Command {
     /// Look into a contact trace
     #[command(subcommand)]
     Trace(trace::TraceCommand),
-}
-
-/// What commands that work on experiments share.
-#[derive(Debug, Clone, clap::Args)]
-struct Selection {
-    /// Experiment files, or folders of them
-    #[arg(required = true, value_name = "FILE")]
-    files: Vec<PathBuf>,
-    /// Where results/ and plots/ are
-    #[arg(long, short, default_value = ".", value_name = "DIR")]
-    out: PathBuf,
-    #[command(flatten)]
-    overrides: Overrides,
-}
-
-impl Selection {
-    fn load(&self, registry: &Registry) -> Result<Vec<Experiment>> {
-        Ok(Experiment::load_all(&self.files, &self.overrides, registry)?)
-    }
+    /// Write an experiment file from settings of the ONE simulator
+    ImportOne(new::ImportOne),
+    /// Show protocols, scenarios and metrics, with their parameters and defaults
+    List(list::List),
+    /// Print a JSON Schema of experiment files, for editors
+    Schema,
+    /// Print a shell's completions
+    Completions { shell: clap_complete::Shell },
 }
 
 /// Runs the command line with the protocols in `registry`, and returns its exit status.
@@ -81,6 +91,16 @@ pub fn main(registry: Registry) -> ExitCode {
         Command::Report(command) => command.execute(&registry),
         Command::Copies(command) => command.execute(),
         Command::Trace(command) => command.execute(),
+        Command::New(command) => command.execute(),
+        Command::Compare(command) => command.execute(&registry),
+        Command::Explain(command) => command.execute(&registry),
+        Command::Reproduce(command) => command.execute(&registry),
+        Command::Submit(command) => command.execute(&registry),
+        Command::Merge(command) => command.execute(&registry),
+        Command::ImportOne(command) => command.execute(),
+        Command::List(command) => command.execute(&registry),
+        Command::Schema => output::print(format_args!("{:#}", schema::json_schema(&registry))),
+        Command::Completions { shell } => complete(shell),
     };
     let Err(error) = outcome else { return ExitCode::SUCCESS };
     if error
@@ -91,4 +111,10 @@ pub fn main(registry: Registry) -> ExitCode {
     }
     say(format_args!("error: {error:#}"));
     ExitCode::from(if error.is::<BadInput>() { 2 } else { 1 })
+}
+
+fn complete(shell: clap_complete::Shell) -> Result<()> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "dtnlab", &mut script);
+    output::print(String::from_utf8_lossy(&script).trim_end())
 }

@@ -21,22 +21,26 @@ pub(super) struct Report {
 
 impl Report {
     pub(super) fn execute(&self, registry: &Registry) -> Result<()> {
-        let experiments = self.selection.load(registry)?;
-        let entries = experiments
-            .iter()
-            .map(|experiment| self.entry(experiment))
-            .collect::<Result<Vec<_>>>()?;
         let path = self.to.clone().unwrap_or_else(|| self.selection.out.join("reproduction.md"));
-        output::write(&path, reproduction::page(&entries, path.parent().unwrap_or(Path::new("")))?)
+        write(&self.selection, registry, &path)
     }
+}
 
-    fn entry<'a>(&self, experiment: &'a Experiment) -> Result<Entry<'a>> {
-        let folders = Folders::new(&self.selection.out, experiment);
-        let scored = if experiment.claims.is_empty() {
-            Vec::new()
-        } else {
-            claims::score(experiment, &Results::load(experiment, &folders.results)?)?
-        };
-        Ok(Entry { experiment, scored, plots: folders.plots })
-    }
+pub(super) fn write(selection: &Selection, registry: &Registry, path: &Path) -> Result<()> {
+    let experiments = selection.load(registry)?;
+    let entries = experiments
+        .iter()
+        .map(|experiment| entry(experiment, &selection.out))
+        .collect::<Result<Vec<_>>>()?;
+    output::write(path, reproduction::page(&entries, path.parent().unwrap_or(Path::new("")))?)
+}
+
+fn entry<'a>(experiment: &'a Experiment, out: &Path) -> Result<Entry<'a>> {
+    let folders = Folders::new(out, experiment);
+    let scored = if experiment.claims.is_empty() {
+        Vec::new()
+    } else {
+        claims::score(experiment, &Results::load(experiment, &folders.results)?)?
+    };
+    Ok(Entry { experiment, scored, plots: folders.plots })
 }

@@ -1,74 +1,132 @@
 //! `dtnlab run`.
 
 use super::Selection;
-use crate::error::say;
-use crate::experiment::{Data, Experiment};
+use super::publish::publish;
+use crate::error::{BadInput, say};
+use crate::experiment::Experiment;
 use crate::output::{self, Folders};
-use crate::results::{Results, summary};
-use crate::{claims, figure, sweep};
-use anyhow::Result;
+use crate::sweep::{self, Cache, Identity, Shard, Stages};
+use crate::text;
+use anyhow::{Result, ensure};
 use dtn_sim_core::Registry;
+use dtn_sim_core::units::Dimension;
+use std::collections::BTreeMap;
+use std::time::Instant;
+
+/// Panics reported for one experiment.
+const SHOWN: usize = 10;
 
 #[derive(clap::Args)]
 pub(super) struct Run {
     #[command(flatten)]
     selection: Selection,
+    /// Check the files, and say how many runs there are, how many are cached and how long the rest will take
+    #[arg(long)]
+    dry_run: bool,
+    /// Compute only this share of the runs, from 1/N to N/N; `dtnlab merge` joins the shares
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
+    /// Repeat one run and store nothing, as the report of a failed run suggests
+    #[arg(long, value_name = "POINT:SEED", conflicts_with_all = ["dry_run", "shard"])]
+    only: Option<sweep::Run>,
 }
 
 impl Run {
     pub(super) fn execute(&self, registry: &Registry) -> Result<()> {
-        for experiment in &self.selection.load(registry)? {
-            let folders = Folders::new(&self.selection.out, experiment);
-            let started = std::time::Instant::now();
-            let (mut stages, mut known) =
-                (sweep::Stages::new(experiment), rustc_hash::FxHashMap::default());
-            loop {
-                let new: Vec<_> =
-                    stages.runs().into_iter().filter(|run| !known.contains_key(run)).collect();
-                known.extend(
-                    new.iter().copied().zip(sweep::fresh(experiment, &new, || folders.create())?),
-                );
-                if !stages.advance(|run| known.get(&run)) {
-                    break;
-                }
-            }
-            let runs = stages.runs();
-            let outcomes = runs.iter().filter_map(|run| known.remove(run)).collect();
-            say(format_args!(
-                "{}: {} runs in {:.2?}",
-                experiment.about.name,
-                runs.len(),
-                started.elapsed()
-            ));
-            publish(experiment, &Results::gather(experiment, &runs, outcomes)?, &folders)?;
+        match self.only {
+            Some(run) => repeat(&self.selection.load_one(registry)?, run),
+            None if self.dry_run => self
+                .selection
+                .load(registry)?
+                .iter()
+                .try_for_each(|experiment| self.foresee(experiment, registry)),
+            None => run_all(&self.selection, registry, self.shard),
         }
-        Ok(())
+    }
+
+    fn foresee(&self, experiment: &Experiment, registry: &Registry) -> Result<()> {
+        let identity = Identity::new(experiment, &sweep::build(registry)?);
+        let cache = Cache::read(&Folders::new(&self.selection.out, experiment).results, &identity)?;
+        let mut stages = Stages::new(experiment);
+        while cache.lacking(&stages.share(self.shard)).is_empty()
+            && stages.advance(|run| cache.get(run))
+        {}
+        let runs = stages.share(self.shard);
+        let (lacking, cached) =
+            (cache.lacking(&runs), runs.iter().filter(|&&run| cache.get(run).is_some()).count());
+        let mut line = format!(
+            "{}: {} runs, {cached} cached, {} to run",
+            experiment.about.name,
+            runs.len(),
+            lacking.len()
+        );
+        if !lacking.is_empty() {
+            let (time, tried) = sweep::forecast(experiment, &lacking)?;
+            let time = text::measured(time.as_secs_f64(), None, Some(Dimension::Time));
+            line += &format!(", in about {time} (estimated from {tried} of them)");
+            line.extend(stages.is_open_ended().then_some("; their results may call for more"));
+        }
+        output::print(line)
     }
 }
 
-fn publish(experiment: &Experiment, results: &Results, folders: &Folders) -> Result<()> {
-    let runs = results.table(Data::Runs);
-    let points = summary::points(experiment, runs);
-    results.store(&folders.results)?;
-    output::write_with(&folders.results.join("summary.csv"), |file| {
-        summary::write_csv(experiment, runs, &points, file)
-    })?;
-    if experiment.grid.theory.rows() > 0 {
-        output::write_with(&folders.results.join("theory.csv"), |file| {
-            crate::results::csv::write(&experiment.grid.theory, true, file)
-        })?;
-    }
-    figure::draw_all(experiment, results, &folders.plots)?;
-    let scored = claims::score(experiment, results)?;
-    claims::record(&folders.claims, experiment, &scored)?;
-    for scored in &scored {
+/// Runs each experiment and writes its results; of a shard, only the runs are stored.
+pub(super) fn run_all(
+    selection: &Selection,
+    registry: &Registry,
+    shard: Option<Shard>,
+) -> Result<()> {
+    let (build, mut failures) = (sweep::build(registry)?, 0);
+    for experiment in &selection.load(registry)? {
+        let (started, folders) = (Instant::now(), Folders::new(&selection.out, experiment));
+        let identity = Identity::new(experiment, &build);
+        let mut cache = Cache::read(&folders.results, &identity)?;
+        let done = sweep::complete(experiment, &mut cache, shard, || folders.create())?;
+        let (name, count) = (&experiment.about.name, done.runs.len());
         say(format_args!(
-            "{} {} [{}]: {}",
-            scored.claim.id,
-            scored.verdict(),
-            scored.claim.paper_says,
-            scored.measured
+            "{name}: {count} runs, {} computed, in {:.2?}",
+            done.computed,
+            started.elapsed()
         ));
+        report_failures(selection, experiment, &done.failed);
+        failures += done.failed.len();
+        if shard.is_none() && done.failed.len() < count.max(1) {
+            publish(experiment, &identity, &mut cache, done.runs, &folders)?;
+        }
     }
-    output::print(summary::headline(experiment, runs, &points[..points.len().min(24)])?.plain())
+    ensure!(failures == 0, "{failures} runs failed, and are left out of the tables");
+    Ok(())
+}
+
+fn report_failures(
+    selection: &Selection,
+    experiment: &Experiment,
+    failed: &BTreeMap<sweep::Run, String>,
+) {
+    let alone = Selection { files: vec![experiment.file.clone()], ..selection.clone() };
+    for (&run, panic) in failed.iter().take(SHOWN) {
+        let (which, command) =
+            (text::printable(&experiment.describe(run.point, run.seed)), alone.command_line("run"));
+        say(format_args!("error: {which}: {panic}\n  to repeat it: {command} --only {run}"));
+    }
+    if failed.len() > SHOWN {
+        say(format_args!("and {} more", failed.len() - SHOWN));
+    }
+}
+
+/// One run, with any panic shown as usual, so that `RUST_BACKTRACE` works.
+fn repeat(experiment: &Experiment, run: sweep::Run) -> Result<()> {
+    if run.point >= experiment.grid.points.len() {
+        return Err(BadInput(format!(
+            "--only {run}: the experiment has {} points",
+            experiment.grid.points.len()
+        ))
+        .into());
+    }
+    let runner = sweep::Runner::new(experiment);
+    let attempt = std::panic::AssertUnwindSafe(|| runner.record(run, &runner.inputs(run)?, None));
+    let which = text::printable(&experiment.describe(run.point, run.seed));
+    let record = std::panic::catch_unwind(attempt)
+        .map_err(|_| anyhow::anyhow!("{which}: the run failed"))??;
+    output::print(format_args!("{which}: fingerprint {:016x}", record.fingerprint))
 }

@@ -196,6 +196,7 @@ fn named_axis(key: &str, node: &Node, loader: &mut Loader) -> Checked<Axis> {
     }
 }
 
+/// Values from one to another, in place of a list to sweep.
 #[derive(serde::Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Range {

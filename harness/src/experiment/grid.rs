@@ -30,6 +30,13 @@ pub(crate) struct Point {
     pub(crate) protocol: usize,
 }
 
+impl Point {
+    /// Its index into each of [`Grid::settings`].
+    pub(crate) fn sections(&self) -> [usize; 5] {
+        [self.scenario, self.network, self.traffic, self.measure, self.protocol]
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct Grid {
     pub(crate) points: Vec<Point>,
@@ -350,5 +357,19 @@ impl Grid {
     /// The names of the columns that tell points apart.
     pub(crate) fn keys(&self) -> Vec<&str> {
         self.labels.columns.iter().map(|column| column.name.as_str()).collect()
+    }
+
+    /// The name of each table of a run, with every form that its settings take.
+    pub(crate) fn settings(&self) -> [(&'static str, Vec<&Value>); 5] {
+        fn of<T>(sections: &[Section<T>]) -> Vec<&Value> {
+            sections.iter().map(|section| &section.settings).collect()
+        }
+        [
+            ("scenario", of(&self.scenarios)),
+            ("network", of(&self.networks)),
+            ("traffic", of(&self.traffics)),
+            ("measure", of(&self.measures)),
+            ("protocol", of(&self.protocols)),
+        ]
     }
 }

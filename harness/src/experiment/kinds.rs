@@ -3,9 +3,10 @@
 use crate::input::access_points::AccessPoints;
 use crate::input::gtfs::Buses;
 use crate::input::messages::MessageFile;
+use crate::input::movement::{Recording, Route, Streets};
 use crate::input::trace::Trace;
 use dtn_sim_core::scenario::movement::{
-    Group, Movement, Moving, Radios, RandomDirection, RandomWaypoint,
+    Group, Movement, Moving, Pace, Radios, RandomDirection, RandomWaypoint, Stationary,
 };
 use dtn_sim_core::scenario::{Fixed, Poisson, RandomWalk, Scenario};
 use dtn_sim_core::traffic::{PerNode, Silence, Traffic, Uniform};
@@ -25,6 +26,11 @@ pub(crate) fn scenarios() -> Vec<Kind<dyn Scenario>> {
         scenario::<RandomWalk>("random-walk"),
     ];
     kinds.extend(movements().into_iter().map(one_group));
+    kinds.push(Kind {
+        name: "groups",
+        parts: vec![Groups::json_schema, Plane::json_schema],
+        make: Box::new(several_groups),
+    });
     kinds
 }
 
@@ -32,6 +38,10 @@ fn movements() -> Vec<Kind<dyn Movement>> {
     vec![
         movement::<RandomWaypoint>("random-waypoint"),
         movement::<RandomDirection>("random-direction"),
+        movement::<Stationary>("stationary"),
+        recording(),
+        on_streets("streets", Streets::load),
+        on_streets("route", Route::load),
     ]
 }
 
@@ -48,7 +58,7 @@ pub(crate) fn traffics() -> Vec<Kind<dyn Traffic>> {
 pub(crate) type Keys = Map<String, Value>;
 /// A thing that was made from a table, and its settings with the defaults filled in.
 pub(super) type Made<T> = Result<(Box<T>, Keys), Invalid>;
-type Describe = fn(&mut SchemaGenerator) -> Schema;
+pub(super) type Describe = fn(&mut SchemaGenerator) -> Schema;
 type Make<T> = Box<dyn Fn(Keys) -> Made<T> + Send + Sync>;
 
 /// What one value of `kind` means.
@@ -94,6 +104,72 @@ fn movement<S: Settings + Movement>(name: &'static str) -> Kind<dyn Movement> {
     let mut kind = kind::<S, dyn Movement>(name, |settings| Box::new(settings));
     kind.parts.push(Radios::json_schema);
     kind
+}
+
+fn recording() -> Kind<dyn Movement> {
+    let make = |keys: Keys| {
+        read::<Recording>(keys).and_then(|(recording, resolved)| Ok((recording.load()?, resolved)))
+    };
+    Kind {
+        name: "recording",
+        parts: vec![Recording::json_schema, Radios::json_schema],
+        make: Box::new(make),
+    }
+}
+
+fn on_streets<S: Settings>(
+    name: &'static str,
+    load: fn(S, Pace) -> Result<Box<dyn Movement>, Invalid>,
+) -> Kind<dyn Movement> {
+    let make = move |mut keys: Keys| {
+        let ((pace, more), (settings, resolved)) =
+            (take::<Pace>(&mut keys, &["speed", "pause", "warm_up"])?, read::<S>(keys)?);
+        Ok((load(settings, pace)?, resolved.into_iter().chain(more).collect()))
+    };
+    Kind {
+        name,
+        parts: vec![S::json_schema, Pace::json_schema, Radios::json_schema],
+        make: Box::new(make),
+    }
+}
+
+/// Groups of nodes that each move in their own way. `network.buffers` and a protocol's `groups`
+/// give a group its own buffer and router.
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct Groups {
+    /// A table for each group: a `name`, and the keys of any kind of scenario in which nodes move.
+    group: Vec<Keys>,
+}
+
+fn several_groups(mut keys: Keys) -> Made<dyn Scenario> {
+    let ((plane, mut resolved), (Groups { group: tables }, _)) =
+        (take::<Plane>(&mut keys, Plane::KEYS)?, read(keys)?);
+    let (kinds, mut groups, mut settings) = (movements(), Vec::<Group>::new(), Vec::new());
+    for (index, mut keys) in tables.into_iter().enumerate() {
+        let name = keys
+            .shift_remove("name")
+            .and_then(|name| Some(name.as_str()?.to_owned()))
+            .unwrap_or_default();
+        let is_sound = name.ends_with(|c: char| !c.is_ascii_digit())
+            && groups.iter().all(|other| other.name != name);
+        let made = Invalid::unless(
+            is_sound,
+            "name",
+            "a group needs a name of its own that does not end in a digit",
+        )
+        .and_then(|()| {
+            with_kind(&kinds, "movement", keys, &["name"], |kind, keys| {
+                group(kind, name.clone(), keys)
+            })
+        });
+        let (group, mut more) = made.map_err(|error| error.within(&format!("group.{index}")))?;
+        more.insert("name".into(), name.into());
+        groups.push(group);
+        settings.push(Value::Object(more));
+    }
+    resolved.insert("group".into(), settings.into());
+    Ok((plane.holding(groups), resolved))
 }
 
 /// What all nodes that move in one plane share.

@@ -9,20 +9,21 @@ mod filter;
 mod grid;
 mod kinds;
 mod load;
+pub(crate) mod schema;
 mod sections;
 mod stages;
 mod theory;
 
-pub(crate) use axes::to_cell;
+pub(crate) use axes::{to_cell, to_text};
 pub(crate) use claim::{Claim, Test};
 pub(crate) use columns::{EVENT_COLUMNS, MESSAGE_COLUMNS, SAMPLE_COLUMNS};
 pub(crate) use figure::{Data, Figure, Form};
 pub(crate) use filter::Filter;
 pub(crate) use grid::{Grid, Point};
-pub(crate) use stages::Tune;
+pub(crate) use stages::{Precision, Tune};
 
 use crate::error::{BadInput, Checked};
-use crate::limits;
+use crate::{limits, table::Table, text};
 use columns::is_reserved;
 use document::{Content, Node};
 use dtn_sim_core::Registry;
@@ -104,8 +105,8 @@ impl Default for Quick {
 }
 
 const ABOUT: [&str; 7] = ["name", "description", "paper", "method", "plots", "styles", "check"];
-const OTHER_KEYS: [&str; 7] =
-    ["extends", "seeds", "protocol", "theory", "sweep", "figure", "claim"];
+const OTHER_KEYS: [&str; 8] =
+    ["extends", "seeds", "precision", "protocol", "theory", "sweep", "figure", "claim"];
 
 pub(crate) struct Experiment {
     pub(crate) file: PathBuf,
@@ -114,6 +115,7 @@ pub(crate) struct Experiment {
     pub(crate) grid: Grid,
     /// By `[[protocol]]`.
     pub(crate) tunes: Vec<Option<Tune>>,
+    pub(crate) precision: Option<Precision>,
     pub(crate) figures: Vec<Figure>,
     pub(crate) claims: Vec<Claim>,
 }
@@ -148,6 +150,18 @@ impl Experiment {
         Ok(all)
     }
 
+    /// The settings of one row in words, such as "epidemic, buffer 5 MB".
+    pub(crate) fn phrase(&self, table: &Table, row: usize, keys: &[&str]) -> String {
+        let words =
+            keys.iter().map(|key| text::setting(key, &table.cell(key, row), self.dimension(key)));
+        words.filter(|words| !words.is_empty()).collect::<Vec<_>>().join(", ")
+    }
+
+    /// One run in words.
+    pub(crate) fn describe(&self, point: usize, seed: u64) -> String {
+        format!("{}, seed {seed}", self.phrase(&self.grid.labels, point, &self.grid.keys()))
+    }
+
     fn load(path: &Path, overrides: &Overrides, registry: &Registry) -> Checked<Self> {
         let mut loader = Loader::default();
         let mut root = loader.file(path)?;
@@ -166,6 +180,7 @@ impl Experiment {
             seeds,
             grid,
             tunes: Vec::new(),
+            precision: None,
             figures: Vec::new(),
             claims: Vec::new(),
         };
@@ -176,6 +191,8 @@ impl Experiment {
                 .try_for_each(|(tune, node)| experiment.check_metric(&tune.least, node))?;
             experiment.tunes.push(tune);
         }
+        experiment.precision =
+            root.get("precision").map(|node| Precision::read(node, &experiment)).transpose()?;
         for node in root.items_of("figure") {
             experiment.figures.push(Figure::read(node, &experiment)?);
         }

@@ -53,6 +53,8 @@ pub(crate) enum Shape {
     Curve,
     /// One dot that holds for every x.
     Level,
+    /// Separate lines, each from one dot to the next.
+    Segments,
     Bars,
     Scatter,
 }

@@ -1,11 +1,13 @@
 //! The statistics behind a series: means, distributions and bins.
 
-use super::chart::Dot;
+use super::chart::{Chart, Dimensioned, Dot, Panel, Series, Shape};
+use super::style::Style;
 use crate::experiment::{Data, Figure, Scale};
 use crate::results::frame;
 use crate::statistics::Estimate;
 use crate::table::{Column, Table};
 use anyhow::Result;
+use dtn_sim_core::units::{Dimension, Time};
 
 /// The mean of `y` in each group. Seeds are the independent trials, so rows that share one are
 /// averaged first.
@@ -55,6 +57,36 @@ pub(super) fn cumulative(column: &Column, rows: &[usize], figure: &Figure) -> Ve
         }
     }
     dots
+}
+
+/// For each set of times, the share that last at least so long, on log axes where a heavy tail shows.
+pub(crate) fn tails(sets: [(&str, Vec<Time>); 2]) -> Chart {
+    let axis = |label: &str, dimension: Dimension| Dimensioned {
+        label: label.into(),
+        dimension: Some(dimension),
+        scale: Scale::Log,
+        ..Dimensioned::default()
+    };
+    let panel = |(label, mut times): (&str, Vec<Time>)| {
+        times.sort_unstable_by(|a, b| b.cmp(a));
+        let ranks = std::iter::successors(Some(1), |rank| Some(rank + 1 + rank / 40))
+            .take_while(|&rank| rank < times.len())
+            .chain([times.len()])
+            .filter(|&rank| rank > 0);
+        let mut dots: Vec<Dot> = ranks
+            .map(|rank| Dot::at(times[rank - 1].as_secs(), rank as f64 / times.len() as f64))
+            .collect();
+        dots.reverse();
+        let series =
+            vec![Series { label: String::new(), style: Style::nth(0), shape: Shape::Curve, dots }];
+        Panel {
+            title: String::new(),
+            x: axis(label, Dimension::Time),
+            y: axis("Share at least this long", Dimension::Share),
+            series,
+        }
+    };
+    Chart { panels: sets.map(panel).into(), columns: 2, ..Chart::default() }
 }
 
 /// The bins that all series of a panel share.

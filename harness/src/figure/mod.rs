@@ -2,15 +2,17 @@
 
 mod axis;
 mod canvas;
-mod chart;
+pub(crate) mod chart;
 mod compose;
 mod convert;
 mod marks;
 mod paint;
 mod plot;
-mod style;
+pub(crate) mod style;
 
-use crate::experiment::{Experiment, Form};
+pub(crate) use marks::tails;
+
+use crate::experiment::{Experiment, Figure, Form};
 use crate::output;
 use crate::results::Results;
 use anyhow::Result;
@@ -31,6 +33,20 @@ pub(crate) fn draw_all(experiment: &Experiment, results: &Results, folder: &Path
             output::write(&path("tex"), grid.latex())?;
             return output::write(&path("md"), grid.markdown());
         }
-        convert::write_all(&paint::svg(chart)?, path)
+        draw(chart, path)
     })
+}
+
+/// What a figure shows, as a table.
+pub(crate) fn grid(
+    experiment: &Experiment,
+    figure: &Figure,
+    results: &Results,
+) -> Result<crate::text::Grid> {
+    Ok(compose::chart(experiment, figure, results.view(figure.data))?.to_grid())
+}
+
+/// Writes a chart as SVG, PNG and PDF, at the `path` for each extension.
+pub(crate) fn draw(chart: &chart::Chart, path: impl Fn(&str) -> std::path::PathBuf) -> Result<()> {
+    convert::write_all(&paint::svg(chart)?, path)
 }

@@ -209,7 +209,7 @@ impl<'a> Legend<'a> {
                 Shape::Scatter => {}
                 _ => canvas.dashed(&[(x, y), (end, y)], series.style)?,
             }
-            if !matches!(series.shape, Shape::Bars | Shape::Level) {
+            if !matches!(series.shape, Shape::Bars | Shape::Level | Shape::Segments) {
                 canvas.marker((f64::midpoint(x, end), y), 4.0, series.style)?;
             }
             canvas.text(&series.label, (x + SAMPLE_WIDTH, y), SMALL_TYPE, Anchor::Left)?;

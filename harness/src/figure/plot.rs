@@ -38,6 +38,12 @@ impl Plot<'_, '_> {
         for (index, series) in all.iter().enumerate() {
             match series.shape {
                 Shape::Bars => self.bars(series, index, all)?,
+                Shape::Segments => series.dots.chunks(2).try_for_each(|ends| {
+                    self.line(
+                        &Vec::from_iter(ends.iter().map(|dot| self.spot(dot.x, dot.y))),
+                        series,
+                    )
+                })?,
                 Shape::Scatter => self.scatter(series)?,
                 Shape::Level => {
                     let y = self.spot(0.0, series.dots[0].y).1;

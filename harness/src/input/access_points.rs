@@ -148,7 +148,7 @@ impl Reading {
     fn moves(&mut self, source: &Source) -> Checked<()> {
         let name = source.file_name();
         let user = name.split('.').next().unwrap_or(&name);
-        let (mut rows, mut at) = (Rows::positional(source, 2, 1)?, None::<(Time, String)>);
+        let (mut rows, mut at) = (Rows::positional(source, 2)?, None::<(Time, String)>);
         while rows.advance()? {
             if rows.fields.len() > 2 {
                 return Err(rows.error(

@@ -1,7 +1,9 @@
 //! Lists of messages.
 
-use super::rows::{Header, Rows};
-use super::{Source, node_name};
+use super::lines::Lines;
+use super::rows::{Fields, Header, Rows, sniff};
+use super::trace::events;
+use super::{Repairs, Source, node_name};
 use crate::error::{BadInput, Checked, note};
 use dtn_sim_core::plan::{ContactPlan, NodeId};
 use dtn_sim_core::traffic::{Message, Traffic};
@@ -13,7 +15,8 @@ use serde::{Deserialize, Serialize};
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
-/// Messages from a file: a table with the header time,source,destination,size and perhaps ttl.
+/// Messages from a file: a table with the header time,source,destination,size and perhaps ttl, or the
+/// ONE's events.
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct MessageFile {
@@ -52,11 +55,21 @@ fn recognise(header: &Header) -> Option<[usize; 4]> {
     ])
 }
 
+/// Whether a file of the ONE's events has contacts, and whether it has messages.
+pub(crate) fn survey(source: &Source) -> Checked<(bool, bool)> {
+    let (mut lines, mut found) = (Lines::open(source)?, (false, false));
+    while found != (true, true) && lines.advance_to_content()? {
+        let action = lines.line().split_whitespace().nth(1).unwrap_or_default();
+        found = (found.0 || action.eq_ignore_ascii_case("CONN"), found.1 || action == "C");
+    }
+    Ok(found)
+}
+
 impl MessageFile {
     fn read(&self, source: &Source) -> Checked<Vec<Listed>> {
         let Some((mut rows, [time, from, to, size])) = Rows::below_header(source, recognise)?
         else {
-            return Err(source.error("expected the header time,source,destination,size"));
+            return self.read_events(source);
         };
         let (ttl, mut listed) = (rows.header.find(&["ttl", "lifetime"]), Vec::new());
         while rows.advance()? {
@@ -84,15 +97,73 @@ impl MessageFile {
         Ok(listed)
     }
 
+    /// `time C id from to size`. Contacts in the same file are the scenario's to read.
+    fn read_events(&self, source: &Source) -> Checked<Vec<Listed>> {
+        let head = Lines::head(source, 100)?;
+        if !head.iter().any(|(_, line)| events::is_one(&Fields::of(line, sniff(&head, 5)))) {
+            return Err(source.error("expected the header time,source,destination,size, or the ONE's `time C id from to size`"));
+        }
+        let (mut rows, mut listed, mut repairs) =
+            (Rows::positional(source, 5)?, Vec::new(), Repairs::default());
+        while rows.advance()? {
+            match rows.text(1, "the action")? {
+                "C" => {
+                    let (time, size) = (
+                        rows.instant(0, "the time", self.time_unit)?,
+                        rows.parse(5, "the size", |numbers, text| numbers.size(text))?,
+                    );
+                    let ends = [
+                        rows.text(3, "the source")?.into(),
+                        rows.text(4, "the destination")?.into(),
+                    ];
+                    listed.push(Listed { line: rows.line_number(), time, ends, size, ttl: None });
+                    repairs.count(
+                        "requests for a response left out",
+                        (!matches!(rows.fields.get(6), "" | "0")).into(),
+                    );
+                    limits::check("", "messages", listed.len() as f64, limits::MESSAGES)
+                        .map_err(|error| rows.error(error))?;
+                }
+                action
+                    if action.eq_ignore_ascii_case("CONN")
+                        || events::MESSAGE_ACTIONS.contains(&action) => {}
+                action => {
+                    return Err(
+                        rows.error(format_args!("unknown action `{action}`; expected C or CONN"))
+                    );
+                }
+            }
+        }
+        repairs.report(source);
+        Ok(listed)
+    }
+
     fn resolve(&self, plan: &ContactPlan) -> Checked<Vec<Message>> {
         let source = Source::file(&self.path);
         let listed =
             self.listed.get_or_init(|| self.read(&source)).as_ref().map_err(Clone::clone)?;
         let nodes: FxHashMap<&str, NodeId> =
             plan.names().iter().map(String::as_str).zip(NodeId::all(plan.nodes())).collect();
+        // To the ONE, `12` and `p12` are one host. Here that holds where it can mean only one node.
+        let mut addresses: FxHashMap<&str, Option<NodeId>> = FxHashMap::default();
+        nodes.iter().for_each(|(name, &node)| {
+            _ = addresses
+                .entry(events::address(name))
+                .and_modify(|twice| *twice = None)
+                .or_insert(Some(node))
+        });
+        let by_address = |name: &str| {
+            let (address, node) =
+                (events::address(name), (*addresses.get(events::address(name))?)?);
+            (name == address || plan.names()[node.index()] == address).then_some(node)
+        };
         let message = |listed: &Listed| {
             let node = |name: &str| {
-                nodes.get(name).copied().ok_or_else(|| unknown_name("node", name, plan.names()))
+                nodes
+                    .get(name)
+                    .copied()
+                    .or_else(|| by_address(name))
+                    .ok_or_else(|| unknown_name("node", name, plan.names()))
             };
             match (node(&listed.ends[0])?, node(&listed.ends[1])?, listed.ttl.unwrap_or(self.ttl)) {
                 (from, to, _) if from == to => {

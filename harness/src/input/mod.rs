@@ -5,12 +5,14 @@ pub(crate) mod digest;
 pub(crate) mod gtfs;
 pub(crate) mod lines;
 pub(crate) mod messages;
+pub(crate) mod movement;
 pub(crate) mod trace;
 
 mod numbers;
 mod rows;
 mod source;
 
+pub(crate) use numbers::scaled_size;
 pub(crate) use source::Source;
 
 use std::collections::BTreeMap;

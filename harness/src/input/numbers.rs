@@ -54,6 +54,11 @@ impl Numbers {
     /// A whole number of bytes, or a size with a unit.
     pub(super) fn size(&self, text: &str) -> Result<Bytes, String> {
         let bytes = match text {
+            _ if let Some(size) =
+                scaled_size(text).filter(|_| text.ends_with(char::is_alphabetic)) =>
+            {
+                size.round()
+            }
             _ if text.ends_with('B') => text.parse::<Bytes>()?.0 as f64,
             _ if text.len() > 4
                 && text.ends_with("000")
@@ -115,6 +120,22 @@ impl Numbers {
             self.duration(text, unit)
         }
     }
+}
+
+/// A number as the ONE writes it, with perhaps k, M, G, kiB, MiB or GiB.
+pub(crate) fn scaled_size(text: &str) -> Option<f64> {
+    let suffixes = [
+        ("k", 1e3),
+        ("M", 1e6),
+        ("G", 1e9),
+        ("kiB", 1024.0),
+        ("MiB", 1_048_576.0),
+        ("GiB", 1_073_741_824.0),
+        ("", 1.0),
+    ];
+    let (number, factor) =
+        suffixes.iter().find_map(|(suffix, factor)| Some((text.strip_suffix(suffix)?, factor)))?;
+    Some(number.trim().parse::<f64>().ok()? * factor).filter(|size| size.is_finite())
 }
 
 fn not_a_time(text: &str) -> String {

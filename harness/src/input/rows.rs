@@ -220,15 +220,14 @@ impl Rows {
         Ok(None)
     }
 
-    /// Opens a table whose rows have at least `least` fields in a known order. Lines at the top in
-    /// which fewer than `numbers` fields are numeric are passed over as headings, with a note.
-    pub(super) fn positional(source: &Source, least: usize, numbers: usize) -> Checked<Self> {
+    /// Opens a table whose rows have at least `least` fields in a known order. Lines at the top
+    /// that have no number, or are one field of text, are passed over as headings, with a note.
+    pub(super) fn positional(source: &Source, least: usize) -> Checked<Self> {
         let head = Lines::head(source, HEAD)?;
         let delimiter = sniff(&head, least);
         let is_heading = |(_, line): &&(usize, String)| {
             let fields = Fields::of(line, delimiter);
-            fields.iter().filter(|field| is_numeric(field)).count() < numbers.min(1)
-                || fields.len() < 2 && !is_numeric(line)
+            !fields.iter().any(is_numeric) || fields.len() < 2 && !is_numeric(line)
         };
         let mut rows = Self::new(source, delimiter)?;
         if let Some(&(last, _)) = head

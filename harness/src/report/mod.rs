@@ -1,3 +1,5 @@
 //! Pages for people, generated from results.
 
+pub(crate) mod html;
 pub(crate) mod reproduction;
+pub(crate) mod story;

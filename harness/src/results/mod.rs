@@ -1,6 +1,7 @@
 //! The runs of an experiment as tables: gathered, summarised, stored and read back.
 
 pub(crate) mod baseline;
+pub(crate) mod comparison;
 pub(crate) mod csv;
 pub(crate) mod frame;
 pub(crate) mod paired;

@@ -56,6 +56,20 @@ pub(crate) fn write_csv(
     Ok(())
 }
 
+/// How many points used all the seeds that `[precision]` allows, and still fall short of it.
+pub(crate) fn imprecise(experiment: &Experiment, runs: &Table, points: &[Vec<usize>]) -> usize {
+    let Some(precision) = &experiment.precision else { return 0 };
+    let estimate = |rows: &[usize]| {
+        Estimate::of(rows.iter().filter_map(|&row| runs.cell(&precision.metric, row).number()))
+    };
+    points
+        .iter()
+        .filter(|rows| {
+            rows.len() >= precision.max_seeds.get() && !precision.is_met(&estimate(rows))
+        })
+        .count()
+}
+
 fn ten_digits(value: f64) -> f64 {
     if value.fract() == 0.0 { value } else { format!("{value:.9e}").parse().unwrap_or(value) }
 }

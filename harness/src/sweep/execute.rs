@@ -116,6 +116,11 @@ impl<'a> Runner<'a> {
         })
     }
 
+    /// The inputs of one run, made for it alone.
+    pub(crate) fn inputs(&self, run: Run) -> Checked<Inputs> {
+        self.with_messages(run, &self.plan(run)?)
+    }
+
     /// The full record of one run, measured as `measure` says if it is given.
     pub(crate) fn record(
         &self,
@@ -124,6 +129,11 @@ impl<'a> Runner<'a> {
         measure: Option<&Measure>,
     ) -> Checked<RunRecord> {
         self.simulate(run, inputs, measure, Simulation::run_mixed)
+    }
+
+    /// How many contact plans `runs` need.
+    pub(super) fn plans(&self, runs: &[Run]) -> usize {
+        runs.iter().map(|&run| self.plan_key(run)).collect::<rustc_hash::FxHashSet<_>>().len()
     }
 
     /// The indices of `runs`, with those that share inputs side by side.

@@ -1,12 +1,23 @@
 //! Runs an experiment's points over its seeds.
 
+mod cache;
+mod complete;
 mod details;
 mod execute;
+mod forecast;
+mod identity;
+mod log;
 mod progress;
+mod shard;
 mod stages;
 
+pub(crate) use cache::Cache;
+pub(crate) use complete::complete;
 pub(crate) use execute::Runner;
+pub(crate) use forecast::forecast;
+pub(crate) use identity::{Identity, build};
 pub(crate) use progress::Progress;
+pub(crate) use shard::Shard;
 pub(crate) use stages::{Stages, contests};
 
 use crate::experiment::{Data, Experiment};
@@ -14,10 +25,33 @@ use crate::table::Table;
 use serde::{Deserialize, Serialize};
 
 /// One run: a point of the grid, and a seed.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Run {
     pub(crate) point: usize,
     pub(crate) seed: u64,
+}
+
+/// As `POINT:SEED`, with points counted from 1.
+impl std::fmt::Display for Run {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{}:{}", self.point + 1, self.seed)
+    }
+}
+
+impl std::str::FromStr for Run {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let parse = |(point, seed): (&str, &str)| {
+            Some(Self {
+                point: point.parse::<usize>().ok()?.checked_sub(1)?,
+                seed: seed.parse().ok()?,
+            })
+        };
+        text.split_once(':')
+            .and_then(parse)
+            .ok_or("expected POINT:SEED, with points counted from 1")
+    }
 }
 
 /// What is kept of a run.
@@ -51,15 +85,10 @@ pub(crate) fn quick_runs(experiment: &Experiment) -> Vec<Run> {
     (0..points.len()).filter(|&point| chosen.contains(&points[point].step)).flat_map(runs).collect()
 }
 
-/// Computes `runs`, trusting nothing stored. `ready` is called once they are found sound.
-pub(crate) fn fresh(
-    experiment: &Experiment,
-    runs: &[Run],
-    ready: impl FnOnce() -> anyhow::Result<()>,
-) -> anyhow::Result<Vec<Outcome>> {
+/// Computes `runs`, trusting nothing stored.
+pub(crate) fn fresh(experiment: &Experiment, runs: &[Run]) -> anyhow::Result<Vec<Outcome>> {
     let runner = Runner::new(experiment);
     runner.check(runs)?;
-    ready()?;
     let state = std::sync::Mutex::new((
         vec![None; runs.len()],
         Progress::new(&experiment.about.name, runs.len()),
@@ -67,7 +96,9 @@ pub(crate) fn fresh(
     runner.run(runs, &|index, outcome| {
         let (outcomes, progress) =
             &mut *state.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
-        outcomes[index] = Some(outcome.map_err(anyhow::Error::msg)?);
+        outcomes[index] = Some(outcome.map_err(|panic| {
+            anyhow::anyhow!("{}: {panic}", experiment.describe(runs[index].point, runs[index].seed))
+        })?);
         progress.step();
         Ok(())
     })?;

@@ -19,6 +19,11 @@ pub(crate) fn markdown(text: &str) -> String {
     printable(text).chars().map(escape).collect()
 }
 
+pub(crate) fn html(text: &str) -> String {
+    let escape = |c: char| if "&<>\"'".contains(c) { format!("&#{};", c as u32) } else { c.into() };
+    printable(text).chars().map(escape).collect()
+}
+
 fn latex(text: &str) -> String {
     let escape = |c: char| match c {
         '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{c}"),
@@ -73,6 +78,23 @@ impl Grid {
             self.lines(markdown).map(|cells| format!("| {} |\n", cells.join(" | "))).collect();
         lines.insert(1, format!("|{}\n", self.alignments("---|", "--:|").collect::<String>()));
         lines.concat()
+    }
+
+    pub(crate) fn html(&self) -> String {
+        let row = |(index, cells): (usize, Vec<String>)| {
+            let tag = if index == 0 { "th" } else { "td" };
+            let cells = cells.iter().zip(self.alignments("", " class=number"));
+            format!(
+                "<tr>{}</tr>\n",
+                cells
+                    .map(|(cell, class)| format!("<{tag}{class}>{cell}</{tag}>"))
+                    .collect::<String>()
+            )
+        };
+        format!(
+            "<div class=wide><table>\n{}</table></div>\n",
+            self.lines(html).enumerate().map(row).collect::<String>()
+        )
     }
 
     /// A `tabular` that needs no package.

@@ -2,7 +2,7 @@
 
 mod grid;
 
-pub(crate) use grid::{Grid, markdown, printable};
+pub(crate) use grid::{Grid, html, markdown, printable};
 
 use crate::statistics::Estimate;
 use crate::table::Cell;

@@ -104,3 +104,58 @@ fn the_bus_figures_run_on_seattles_route_550() {
     lab.ok(&["run", &file("realistic-bus.toml"), "--seeds", "1", "--set", &feed]);
     assert!(!lab.read("plots/meed-2007/fig18a.svg").contains("stand-in"));
 }
+
+#[test]
+#[ignore = "needs the public traces"]
+fn prophet_and_first_contact_are_like_the_one() {
+    let lab = conference(&[LIKE_THE_ONE, &protocols(&["prophet", "first-contact"])].concat());
+    lab.run(&["--seeds", "10"]);
+    let points = lab.rows("results/x/summary.csv");
+    assert_like_the_one(&points[0], 125.0 / 500.0, 109_523.0);
+    assert_like_the_one(&points[1], 64.0 / 500.0, 20_619.0);
+}
+
+#[test]
+#[ignore = "needs the public traces"]
+fn sfhh_survives_both_written_formats() {
+    let (lab, trace) = (Lab::new(), shared("data/sociopatterns/SFHH_tij.dat.gz"));
+    lab.ok(&["trace", "convert", &trace, "--to", "one", "--out", "t.one"]);
+    lab.ok(&["trace", "convert", "t.one", "--to", "csv", "--out", "t.csv"]);
+    assert_eq!(lab.stats(&["t.csv"]), lab.stats(&[&trace]));
+    assert!(lab.read("t.csv") == lab.ok(&["trace", "convert", &trace]).out);
+}
+
+#[test]
+#[ignore = "needs the public data"]
+fn every_public_file_runs_an_experiment() {
+    let (trace, recording) = ("kind = 'trace'", "kind = 'recording', range = '100 m'");
+    for (file, scenario, nodes) in [
+        ("sociopatterns/workplace_InVS15_tij.dat.gz", trace, Some(217.0)),
+        ("sociopatterns/workplace_InVS_tij.dat.zip", trace, Some(92.0)),
+        ("gtfs/michigan-2022.zip", "kind = 'buses', range = '100 m'", None),
+        ("ion/asymmetric-range.ionrc", trace, None),
+        ("ion/cgr-test.ionrc", trace, None),
+        ("mobility/scen-670x670-50-600-20-0", recording, Some(50.0)),
+        ("mobility/bonnmotion_scenario.movements", recording, Some(100.0)),
+        (
+            "maps/primaryRoads.osm.wkt",
+            "kind = 'streets', range = '100 m', nodes = 30, speed = '10 m/s', duration = '2 h'",
+            Some(30.0),
+        ),
+    ] {
+        let scenario =
+            format!("scenario = {{ {scenario}, path = {:?} }}\n", shared(&format!("data/{file}")));
+        let lab = Lab::with(&[
+            &scenario,
+            "traffic = { kind = 'uniform', interval = '10 s', stop = '100 h', size = '1 B' }\n",
+            &protocols(&["epidemic", "oracle"]),
+        ]);
+        let runs = lab.run(&["--set", "measure.topology=true"]);
+        assert!(
+            runs[0].number("delivered") > 0.0
+                && nodes.is_none_or(|nodes| nodes == runs[0].number("nodes")),
+            "{file}: {runs:?}"
+        );
+        assert_eq!(runs[0].text("delivered"), runs[1].text("delivered"), "{file}");
+    }
+}

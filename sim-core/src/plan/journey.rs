@@ -70,17 +70,40 @@ impl ContactPlan {
     ///
     /// An earliest arrival is looked for within a horizon that grows, which keeps the search to
     /// the contacts that matter.
-    pub(crate) fn journey_after(&self, query: &Query, busy_until: impl Fn(u32, NodeId) -> Time + Copy) -> Option<Vec<Hop>> {
+    pub(crate) fn journey_after(
+        &self,
+        query: &Query,
+        busy_until: impl Fn(u32, NodeId) -> Time + Copy,
+    ) -> Option<Vec<Hop>> {
         let contacts_per_node = (self.contacts.len() / self.nodes().max(1)).max(1);
-        let first = if query.goal == Goal::EarliestArrival { Time((self.end - self.start).0 / contacts_per_node as i64 + 1) * 4 } else { Time::NEVER };
+        let first = if query.goal == Goal::EarliestArrival {
+            Time((self.end - self.start).0 / contacts_per_node as i64 + 1) * 4
+        } else {
+            Time::NEVER
+        };
         let last = query.expires.min(self.end);
-        let horizons = std::iter::successors(Some(first), |&span| (span < Time::NEVER && query.ready + span <= last).then(|| span * 8));
-        horizons.map(|span| if span < Time::NEVER && query.ready + span <= last { query.ready + span } else { Time::NEVER }).find_map(|horizon| self.journey_before(query, horizon, busy_until))
+        let horizons = std::iter::successors(Some(first), |&span| {
+            (span < Time::NEVER && query.ready + span <= last).then(|| span * 8)
+        });
+        horizons
+            .map(|span| {
+                if span < Time::NEVER && query.ready + span <= last {
+                    query.ready + span
+                } else {
+                    Time::NEVER
+                }
+            })
+            .find_map(|horizon| self.journey_before(query, horizon, busy_until))
     }
 
     /// Bellman-Ford by rounds: round k finds every earliest arrival within k hops, so the first
     /// round to reach a given time does so in the fewest hops.
-    fn journey_before(&self, query: &Query, horizon: Time, busy_until: impl Fn(u32, NodeId) -> Time + Copy) -> Option<Vec<Hop>> {
+    fn journey_before(
+        &self,
+        query: &Query,
+        horizon: Time,
+        busy_until: impl Fn(u32, NodeId) -> Time + Copy,
+    ) -> Option<Vec<Hop>> {
         const NONE: usize = usize::MAX;
         let (goal, mut arrival) = (query.to.index(), vec![horizon; self.nodes()]);
         // Every improvement found, with the index of the one it continues.
@@ -91,20 +114,39 @@ impl ContactPlan {
         while !frontier.is_empty() && (query.goal == Goal::EarliestArrival || best[goal] == NONE) {
             let round = labels.len();
             for &(ready, from, previous) in &frontier {
-                let bound = |arrival: &Vec<Time>, to: NodeId| arrival[to.index()].min(arrival[goal]);
-                self.schedule().visit(from, ready..arrival[goal], &mut arrival, |arrival, to| ready < bound(arrival, to), |arrival, to, contacts| {
-                    if let Some(hop) = self.best_hop(query, (from, to), ready, bound(arrival, to), contacts, busy_until) {
-                        (arrival[to.index()], best[to.index()]) = (hop.arrives, labels.len());
-                        labels.push((hop, previous));
-                    }
-                });
+                let bound =
+                    |arrival: &Vec<Time>, to: NodeId| arrival[to.index()].min(arrival[goal]);
+                self.schedule().visit(
+                    from,
+                    ready..arrival[goal],
+                    &mut arrival,
+                    |arrival, to| ready < bound(arrival, to),
+                    |arrival, to, contacts| {
+                        if let Some(hop) = self.best_hop(
+                            query,
+                            (from, to),
+                            ready,
+                            bound(arrival, to),
+                            contacts,
+                            busy_until,
+                        ) {
+                            (arrival[to.index()], best[to.index()]) = (hop.arrives, labels.len());
+                            labels.push((hop, previous));
+                        }
+                    },
+                );
             }
-            let improved = (round..labels.len()).map(|label| (labels[label].0.arrives, labels[label].0.to, label));
+            let improved = (round..labels.len())
+                .map(|label| (labels[label].0.arrives, labels[label].0.to, label));
             frontier.clear();
-            frontier.extend(improved.filter(|&(time, node, label)| best[node.index()] == label && time < arrival[goal]));
+            frontier.extend(improved.filter(|&(time, node, label)| {
+                best[node.index()] == label && time < arrival[goal]
+            }));
             frontier.sort_unstable();
         }
-        let backwards = std::iter::successors(Some(labels.get(best[goal])?), |(_, previous)| labels.get(*previous));
+        let backwards = std::iter::successors(Some(labels.get(best[goal])?), |(_, previous)| {
+            labels.get(*previous)
+        });
         let mut hops: Vec<Hop> = backwards.map(|&(hop, _)| hop).collect();
         hops.reverse();
         Some(hops)

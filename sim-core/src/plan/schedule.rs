@@ -28,20 +28,28 @@ impl Schedule {
         let mut senders = vec![Sender::default(); plan.nodes()];
         for (index, contact) in (0_u32..).zip(&plan.contacts) {
             let directions = [(contact.a, contact.b), (contact.b, contact.a)];
-            for (from, to) in directions.into_iter().take(if plan.channel(contact).one_way { 1 } else { 2 }) {
+            for (from, to) in
+                directions.into_iter().take(if plan.channel(contact).one_way { 1 } else { 2 })
+            {
                 let sender = &mut senders[from.index()];
                 sender.by_start.push((to, index));
                 sender.starts.push(contact.start);
-                sender.reach.push(sender.reach.last().map_or(contact.end, |&reach| reach.max(contact.end)));
+                sender
+                    .reach
+                    .push(sender.reach.last().map_or(contact.end, |&reach| reach.max(contact.end)));
             }
         }
         for sender in &mut senders {
             let mut sorted = sender.by_start.clone();
             sorted.sort_unstable_by_key(|&(to, index)| u64::from(to.0) << 32 | u64::from(index));
             for pair in sorted.chunk_by(|a, b| a.0 == b.0) {
-                sender.neighbours.push((pair[0].0, sender.ends.len()..sender.ends.len() + pair.len()));
+                sender
+                    .neighbours
+                    .push((pair[0].0, sender.ends.len()..sender.ends.len() + pair.len()));
                 sender.by_receiver.extend(pair.iter().map(|&(_, index)| index));
-                sender.ends.extend(pair.iter().map(|&(_, index)| plan.contacts[index as usize].end));
+                sender
+                    .ends
+                    .extend(pair.iter().map(|&(_, index)| plan.contacts[index as usize].end));
             }
         }
         Self { senders }
@@ -57,12 +65,23 @@ impl Schedule {
     /// that are up `during` some time have been offered, but for receivers that are not `wanted`.
     /// It goes by time or by receiver, whichever is less work.
     #[inline]
-    pub(super) fn visit<S>(&self, node: NodeId, during: Range<Time>, state: &mut S, wanted: impl Fn(&S, NodeId) -> bool, mut visit: impl FnMut(&mut S, NodeId, &[u32])) {
+    pub(super) fn visit<S>(
+        &self,
+        node: NodeId,
+        during: Range<Time>,
+        state: &mut S,
+        wanted: impl Fn(&S, NodeId) -> bool,
+        mut visit: impl FnMut(&mut S, NodeId, &[u32]),
+    ) {
         let sender = &self.senders[node.index()];
         let first = sender.reach.partition_point(|&end| end <= during.start);
         let most = (first + 2 * sender.neighbours.len()).min(sender.starts.len());
         if sender.starts.get(most).is_none_or(|&start| start >= during.end) {
-            for ((to, index), _) in sender.by_start[first..most].iter().zip(&sender.starts[first..most]).take_while(|(_, start)| **start < during.end) {
+            for ((to, index), _) in sender.by_start[first..most]
+                .iter()
+                .zip(&sender.starts[first..most])
+                .take_while(|(_, start)| **start < during.end)
+            {
                 if wanted(state, *to) {
                     visit(state, *to, std::slice::from_ref(index));
                 }

@@ -1,9 +1,10 @@
-//! Source routing over contacts known in advance, for the oracle and ED.
+//! Source routing over contacts known in advance, for the oracle, ED and CGR.
 
 use crate::plan::{ContactPlan, Goal, Hop, NodeId, Query};
 use crate::router::{Action, Node, Offer, Router, Setup, Summaries};
 use crate::traffic::{Message, MessageId};
 use crate::units::{Rate, Time};
+use rustc_hash::FxHashMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::rc::Rc;
@@ -81,7 +82,7 @@ impl Timetable {
     }
 }
 
-/// A router that plans a message's whole journey at its source, as if it were the only message.
+/// A router that plans a message's whole journey.
 #[derive(Debug)]
 pub struct Scheduled {
     timetable: Timetable,
@@ -91,21 +92,56 @@ pub struct Scheduled {
     last: Option<(Query, Option<Rc<[Hop]>>)>,
     /// The contacts for which copies wait here.
     expected: Vec<u32>,
+    /// For CGR: until when this node has booked each contact, by its index and its sender.
+    booked: Option<FxHashMap<(u32, NodeId), Time>>,
 }
 
 impl Scheduled {
     pub(super) fn new(setup: &Setup<'_>, goal: Goal, missed: Missed) -> Self {
-        Self { timetable: Timetable::new(setup), goal, missed, last: None, expected: Vec::new() }
+        Self {
+            timetable: Timetable::new(setup),
+            goal,
+            missed,
+            last: None,
+            expected: Vec::new(),
+            booked: None,
+        }
+    }
+
+    /// Plans anew at every node, and around what that node has planned before.
+    pub(super) fn booking_at_each_hop(self) -> Self {
+        Self { booked: Some(FxHashMap::default()), ..self }
+    }
+
+    fn journey(&mut self, query: Query) -> Option<Rc<[Hop]>> {
+        let plan = &self.timetable.plan;
+        let Some(booked) = &mut self.booked else {
+            let known = self.last.take().filter(|(last, _)| *last == query);
+            return self
+                .last
+                .insert(known.unwrap_or_else(|| (query, plan.journey(&query).map(Rc::from))))
+                .1
+                .clone();
+        };
+        let hops = plan.journey_after(&query, |contact, from| {
+            booked.get(&(contact, from)).copied().unwrap_or(Time(i64::MIN))
+        })?;
+        for hop in &hops {
+            let contact = &plan.contacts()[hop.contact as usize];
+            let length =
+                plan.channel(contact).rate.unwrap_or(self.timetable.rate).time_for(query.size);
+            // Volume is taken from the earliest part of the contact that is still to come.
+            let until = booked.entry((hop.contact, hop.from)).or_insert(contact.start);
+            *until = query.ready.max(*until) + length;
+        }
+        Some(hops.into())
     }
 
     fn plan(&mut self, node: &mut Node<'_, Self>, id: MessageId) {
         let query = self.timetable.query(node.id(), node.now(), node.message(id), self.goal);
-        let known = self.last.take().filter(|(last, _)| *last == query);
-        let (_, hops) = self.last.insert(
-            known.unwrap_or_else(|| (query, self.timetable.plan.journey(&query).map(Rc::from))),
-        );
+        let hops = self.journey(query);
         if let Some(header) = node.header_mut(id) {
-            *header = Itinerary::new(hops.clone());
+            *header = Itinerary::new(hops);
         }
         node.reconsider_message(id);
         self.watch(node, id);
@@ -119,9 +155,8 @@ impl Scheduled {
         };
         match itinerary.next_hop() {
             Some(hop) if !itinerary.is_missed(&self.timetable.plan, now) => {
-                if !self.expected.contains(&hop.contact) {
-                    self.expected.push(hop.contact);
-                }
+                let is_new = !self.expected.contains(&hop.contact);
+                self.expected.extend(is_new.then_some(hop.contact));
             }
             Some(_) if self.missed == Missed::Replan => self.plan(node, id),
             Some(_) => _ = node.discard(id),
@@ -146,6 +181,7 @@ impl Router for Scheduled {
         // A copy from a router of another protocol comes without a journey.
         match node.header_mut(id) {
             Some(Itinerary { hops: None, .. }) => self.plan(node, id),
+            _ if self.booked.is_some() => self.plan(node, id),
             _ => self.watch(node, id),
         }
     }

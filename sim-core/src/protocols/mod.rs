@@ -1,12 +1,15 @@
 //! The built-in protocols. Each type holds a protocol's parameters.
 
 mod aodv;
+mod cgr;
 mod direct;
 mod dtlsr;
 mod ed;
 mod epidemic;
+mod first_contact;
 mod itinerary;
 mod link_state;
+mod maxprop;
 mod meed;
 mod node_list;
 mod oracle;
@@ -16,10 +19,13 @@ mod random_flood;
 mod spray;
 
 pub use aodv::Aodv;
+pub use cgr::Cgr;
 pub use direct::Direct;
 pub use dtlsr::{Dtlsr, Lsr};
 pub use ed::Ed;
 pub use epidemic::Epidemic;
+pub use first_contact::FirstContact;
+pub use maxprop::MaxProp;
 pub use meed::{Med, Meed};
 pub use oracle::Oracle;
 pub use prep::Prep;
@@ -48,4 +54,7 @@ pub(crate) fn register(registry: Registry) -> Registry {
         .with::<Dtlsr>()
         .with::<Prep>()
         .with::<Aodv>()
+        .with::<FirstContact>()
+        .with::<MaxProp>()
+        .with::<Cgr>()
 }

@@ -6,7 +6,7 @@ use std::rc::Rc;
 /// A list that copies share, so that adding or taking a node at the front costs the same however
 /// long it is.
 #[derive(Debug, Clone, Default)]
-pub(super) struct NodeList(Option<Rc<(NodeId, NodeList)>>);
+pub struct NodeList(Option<Rc<(NodeId, NodeList)>>);
 
 impl NodeList {
     #[inline]
@@ -22,6 +22,11 @@ impl NodeList {
     /// The same behind `node`.
     pub(super) fn with(&self, node: NodeId) -> Self {
         Self(Some(Rc::new((node, self.clone()))))
+    }
+
+    #[inline]
+    pub(super) fn contains(&self, node: NodeId) -> bool {
+        self.iter().any(|other| other == node)
     }
 
     pub(super) fn iter(&self) -> impl Iterator<Item = NodeId> {

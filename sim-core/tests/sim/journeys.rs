@@ -78,6 +78,7 @@ fn with_unlimited_resources_foresight_and_flooding_find_the_best_path() {
             );
         }
         assert_eq!(run("ed", json!({})).outcomes, oracle.outcomes, "case {seed}");
+        assert_eq!(run("cgr", json!({})).outcomes, oracle.outcomes, "case {seed}");
         assert_eq!(arrivals(&epidemic), arrivals(&oracle), "case {seed}");
         assert_eq!(oracle.ideal.unwrap().delivered, oracle.counts.delivered);
     }

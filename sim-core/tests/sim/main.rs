@@ -1,6 +1,7 @@
 //! Tests of the simulator through its public interface.
 
 mod aodv;
+mod baselines;
 mod conformance;
 mod csma;
 mod dtlsr;

@@ -59,6 +59,11 @@ impl Collector {
         Ok(node)
     }
 
+    /// Makes sure that a node is in the plan, though it may have no contact.
+    pub(super) fn mention(&mut self, name: &str) -> Result<(), String> {
+        self.node(name).map(drop)
+    }
+
     fn look_up(&mut self, name: &str) -> Result<Option<NodeId>, String> {
         if let Some(&node) = self.nodes.get(name) {
             return Ok(Some(node));

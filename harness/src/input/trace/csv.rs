@@ -63,7 +63,7 @@ pub(super) fn check_columns(columns: &[String]) -> Result<(), Invalid> {
 fn open(source: &Source, columns: &[String]) -> Checked<(Rows, Layout)> {
     let by_position = |roles: &[&str]| {
         let layout = ROLES.map(|names| roles.iter().position(|role| *role == names[0]));
-        Ok((Rows::positional(source, roles.len(), 1)?, layout))
+        Ok((Rows::positional(source, roles.len())?, layout))
     };
     if columns.first().is_some_and(|column| !column.contains('=')) {
         return by_position(&columns.iter().map(String::as_str).collect::<Vec<_>>());

@@ -2,7 +2,11 @@
 
 mod collector;
 mod csv;
+pub(super) mod events;
+mod haggle;
+mod ion;
 mod sociopatterns;
+pub(crate) mod write;
 
 use super::Source;
 use super::lines::Lines;
@@ -28,12 +32,14 @@ pub(crate) enum Format {
     Csv,
     /// `t i j`: in contact for the 20 s up to t.
     Sociopatterns,
-}
-
-impl std::fmt::Display for Format {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(&format!("{self:?}").to_lowercase())
-    }
+    /// `time CONN a b up|down`: the ONE's events.
+    One,
+    /// `observer seen start end`.
+    Haggle,
+    /// `@time a <-> b up|down`.
+    Dtnsim2,
+    /// `a contact` and `a range` commands.
+    Ion,
 }
 
 /// Contacts from a file, which may be compressed with gzip or zip.
@@ -98,6 +104,10 @@ impl Trace {
         match format {
             Format::Csv => csv::read(&source, self, &mut contacts),
             Format::Sociopatterns => sociopatterns::read(&source, self, &mut contacts),
+            Format::One => events::read_one(&source, self, &mut contacts),
+            Format::Haggle => haggle::read(&source, self, &mut contacts),
+            Format::Dtnsim2 => events::read_dtnsim2(&source, self, &mut contacts),
+            Format::Ion => ion::read(&source, &mut contacts),
         }?;
         contacts.finish(&source)
     }
@@ -144,19 +154,35 @@ fn detect(source: &Source) -> Checked<Format> {
     if Rows::below_header(source, sociopatterns::recognise)?.is_some() {
         return Ok(Format::Sociopatterns);
     }
-    let head = Lines::head(source, 200)?;
+    let head = Lines::head(source, 100)?;
     let delimiter = rows::sniff(&head, 3);
     let rows: Vec<Fields> = head
         .iter()
         .map(|(_, line)| Fields::of(line, delimiter))
         .filter(|row| row.iter().any(rows::is_numeric) && row.len() >= 3)
         .collect();
-    if sociopatterns::fits(&rows) {
-        return Ok(Format::Sociopatterns);
-    }
-    Err(source.error(if head.is_empty() {
-        "the file is empty"
-    } else {
-        "the format is in doubt; set `format` to csv (with `columns` if the header is not a,b,start,end) or sociopatterns"
-    }))
+    // A few odd rows are faults for the reader to point at, and not another format.
+    let most = |fits: fn(&Fields) -> bool| {
+        !rows.is_empty() && rows.iter().filter(|row| fits(row)).count() * 4 >= rows.len() * 3
+    };
+    let any = |fits: fn(&Fields) -> bool| rows.iter().any(fits);
+    let verdicts = [
+        (Format::Ion, any(ion::fits)),
+        (Format::One, any(events::is_one)),
+        (Format::Dtnsim2, any(events::is_dtnsim2)),
+        (Format::Haggle, most(haggle::fits)),
+        (Format::Sociopatterns, sociopatterns::fits(&rows)),
+    ];
+    let candidates = match rows.first().map(Fields::len) {
+        _ if head.is_empty() => return Err(source.error("the file is empty")),
+        Some(3) => "sociopatterns",
+        Some(4) => {
+            "csv (with `columns`, unless they are a, b, start, end), haggle or sociopatterns"
+        }
+        _ => "csv (with `columns`), sociopatterns, one, haggle, dtnsim2 or ion",
+    };
+    let found = verdicts.into_iter().find(|(_, fits)| *fits).map(|(format, _)| format);
+    found.ok_or_else(|| {
+        source.error(format_args!("the format is in doubt; set `format` to {candidates}"))
+    })
 }

@@ -38,7 +38,7 @@ pub(super) fn fits(rows: &[Fields]) -> bool {
 pub(super) fn read(source: &Source, trace: &Trace, contacts: &mut Collector) -> Checked<()> {
     let (mut rows, [time, a, b]) = match Rows::below_header(source, recognise)? {
         Some(found) => found,
-        None => (Rows::positional(source, 3, 1)?, [0, 1, 2]),
+        None => (Rows::positional(source, 3)?, [0, 1, 2]),
     };
     rows.allow_extra_fields();
     while rows.advance()? {

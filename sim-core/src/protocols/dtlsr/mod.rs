@@ -64,7 +64,11 @@ impl Announcing {
         Invalid::unless(self.lifetime > Time::ZERO, "lifetime", "must be above 0")?;
         Invalid::unless(self.period >= Time::secs(1), "period", "must be at least 1 s")?;
         Invalid::unless(self.review >= Time::secs(1), "review", "must be at least 1 s")?;
-        Invalid::unless((Time::millis(100)..Time::NEVER).contains(&self.gap), "gap", "must be at least 100 ms, and finite")
+        Invalid::unless(
+            (Time::millis(100)..Time::NEVER).contains(&self.gap),
+            "gap",
+            "must be at least 100 ms, and finite",
+        )
     }
 
     fn routers(&self, weights: Weights, setup: &Setup<'_>) -> Result<Vec<LinkStater>, Invalid> {

@@ -140,7 +140,11 @@ impl LinkStater {
         for peer in Vec::from_iter(self.told.keys().copied()) {
             self.paths(now);
             if let Some(news) = self.news_for(peer) {
-                node.send(peer, Packet::Reachable(Rc::clone(&news)), Bytes(16 * news.len().max(1) as u64));
+                node.send(
+                    peer,
+                    Packet::Reachable(Rc::clone(&news)),
+                    Bytes(16 * news.len().max(1) as u64),
+                );
                 self.told.insert(peer, Some(news));
             }
         }
@@ -198,7 +202,9 @@ impl LinkStater {
     /// What to tell a neighbour in another area, if it is not what it was last told. Costs alone
     /// are no news: they grow with every outage, and would be sent for ever.
     fn news_for(&self, peer: NodeId) -> Option<Reachable> {
-        let ways = |reachable: &Reachable| Vec::from_iter(reachable.iter().map(|&(to, reach)| (to, reach.via)));
+        let ways = |reachable: &Reachable| {
+            Vec::from_iter(reachable.iter().map(|&(to, reach)| (to, reach.via)))
+        };
         let reachable = self.view.reachable_for(peer, &self.paths);
         (self.told.get(&peer)?.as_ref().map(ways) != Some(ways(&reachable))).then_some(reachable)
     }
@@ -228,7 +234,7 @@ impl Router for LinkStater {
         match offer.now - offer.since >= REST {
             _ if next_hop != Some(offer.peer) => Action::Skip,
             true => Action::Move(Trail(NodeList::default().with(offer.node))),
-            false if trail.iter().any(|node| node == offer.peer) => Action::Skip,
+            false if trail.contains(offer.peer) => Action::Skip,
             false => Action::Move(Trail(trail.with(offer.node))),
         }
     }

@@ -1,5 +1,6 @@
 //! The newest table that a node has from each origin.
 
+use super::{Cost, Paths};
 use crate::plan::NodeId;
 use crate::units::{Bytes, Time};
 use std::rc::Rc;
@@ -27,6 +28,15 @@ pub(crate) struct Database<L> {
     tables: Vec<Option<Rc<Table<L>>>>,
     /// Of each table, or 0: the summary vector.
     sequences: Vec<u32>,
+}
+
+impl Database<Cost> {
+    /// Searches the paths from `source`, where each table gives its links' costs outright.
+    pub(crate) fn search(&self, paths: &mut Paths, source: NodeId) {
+        paths.search(self.tables.len(), source, |here, frontier| {
+            self.links(here).iter().for_each(|&(to, cost)| frontier.link(to, cost))
+        });
+    }
 }
 
 impl<L> Database<L> {

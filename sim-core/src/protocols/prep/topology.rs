@@ -132,9 +132,7 @@ impl Topology {
                 let (database, (source, paths)) =
                     (&self.exchange.database, &mut self.paths[self.fresh]);
                 (*source, self.fresh) = (from, self.fresh + 1);
-                paths.search(database.sequences().len(), from, |here, frontier| {
-                    database.links(here).iter().for_each(|&(to, cost)| frontier.link(to, cost))
-                });
+                database.search(paths, from);
                 self.fresh - 1
             });
         self.paths[index].1.cost(to).map_or(f64::INFINITY, |cost| cost as f64 / UNIT)

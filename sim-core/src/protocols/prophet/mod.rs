@@ -25,6 +25,9 @@ pub struct Prophet {
     gamma: Option<f64>,
     /// That unit.
     unit: Time,
+    /// Whether peers in contact hear of every change, as if they could read the table, which is how
+    /// the ONE has it. Otherwise they go by what they were told as the contact began.
+    refresh: bool,
     /// RFC only: the predictability after a first meeting.
     first_encounter: f64,
     /// RFC only: below this, a predictability is forgotten.
@@ -54,6 +57,7 @@ impl Default for Prophet {
             beta: None,
             gamma: None,
             unit: Time::secs(30),
+            refresh: true,
             first_encounter: 0.5,
             first_threshold: 0.1,
             delta: 0.01,
@@ -87,6 +91,7 @@ impl Prophet {
             peers: Vec::new(),
             threshold,
             ranked,
+            refresh: self.refresh,
         })
     }
 }
@@ -146,7 +151,11 @@ impl Protocol for UtilityFlood {
     }
 
     fn routers(&self, setup: &Setup<'_>) -> Result<Vec<Predictor>, Invalid> {
-        Prophet { unit: self.unit, ..Prophet::default() }.routers_with(self.threshold, false, setup)
+        Prophet { unit: self.unit, refresh: false, ..Prophet::default() }.routers_with(
+            self.threshold,
+            false,
+            setup,
+        )
     }
 }
 
@@ -159,6 +168,15 @@ pub struct Predictor {
     threshold: f64,
     /// Whether messages go in order of the peer's predictability: the RFC's GRTRMax.
     ranked: bool,
+    refresh: bool,
+}
+
+/// A node's predictabilities, as it tells them to a peer.
+#[derive(Debug, Clone)]
+pub struct Told {
+    snapshot: Snapshot,
+    /// Only what is told on meeting counts for transitivity, or a long contact would inflate it.
+    on_meeting: bool,
 }
 
 impl Predictor {
@@ -172,7 +190,7 @@ impl Predictor {
 
 impl Router for Predictor {
     type Header = ();
-    type Packet = Snapshot;
+    type Packet = Told;
 
     fn decide(&mut self, offer: &Offer<'_, ()>) -> Action<()> {
         let is_better = offer.delivers()
@@ -190,17 +208,23 @@ impl Router for Predictor {
     fn link_up(&mut self, node: &mut Node<'_, Self>, peer: NodeId) {
         self.table.meet(peer, node.now());
         let (snapshot, size) = self.table.snapshot();
-        node.send(peer, snapshot, size);
+        node.send(peer, Told { snapshot, on_meeting: true }, size);
     }
 
     fn link_down(&mut self, _: &mut Node<'_, Self>, peer: NodeId) {
         self.peers.retain(|(other, _)| *other != peer);
     }
 
-    fn packet(&mut self, node: &mut Node<'_, Self>, peer: NodeId, snapshot: &Snapshot) {
-        self.table.learn(peer, snapshot, node.now());
+    fn packet(&mut self, node: &mut Node<'_, Self>, peer: NodeId, told: &Told) {
         self.peers.retain(|(other, _)| *other != peer);
-        self.peers.push((peer, snapshot.clone()));
+        self.peers.push((peer, told.snapshot.clone()));
+        if told.on_meeting {
+            self.table.learn(peer, &told.snapshot, node.now());
+            if self.refresh {
+                let (snapshot, size) = self.table.snapshot();
+                node.send_each(Told { snapshot, on_meeting: false }, size, |_| true);
+            }
+        }
         node.reconsider(peer);
     }
 

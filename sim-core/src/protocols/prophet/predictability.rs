@@ -27,7 +27,7 @@ const NEGLIGIBLE: f64 = 1e-150;
 
 /// A node's predictabilities as they stood at one time.
 #[derive(Debug, Clone)]
-pub struct Snapshot {
+pub(super) struct Snapshot {
     values: Rc<[f64]>,
     time: Time,
     /// The ageing from then to the time last asked about, which is asked about many times running.

@@ -35,8 +35,14 @@ impl Timers {
         node: &mut Node<'_, R>,
         peer: NodeId,
     ) {
-        self.known += u64::from(std::mem::replace(&mut self.last_seen[peer.index()], Time::NEVER) == LONG_AGO);
-        node.send(peer, Sightings { last_seen: self.last_seen[..].into(), time: node.now() }, Bytes(8 * self.known));
+        self.known += u64::from(
+            std::mem::replace(&mut self.last_seen[peer.index()], Time::NEVER) == LONG_AGO,
+        );
+        node.send(
+            peer,
+            Sightings { last_seen: self.last_seen[..].into(), time: node.now() },
+            Bytes(8 * self.known),
+        );
     }
 
     pub(super) fn link_down(&mut self, peer: NodeId, now: Time) {

@@ -3,11 +3,17 @@
 mod area;
 mod crossings;
 mod direction;
+mod on_streets;
+mod recorded;
+mod streets;
 mod track;
 mod waypoint;
 
 pub use area::Area;
 pub use direction::RandomDirection;
+pub use on_streets::{FixedRoutes, Pace, ShortestPaths};
+pub use recorded::{Recorded, Stationary};
+pub use streets::StreetMap;
 pub use track::{Point, Track};
 pub use waypoint::RandomWaypoint;
 

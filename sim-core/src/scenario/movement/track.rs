@@ -101,6 +101,15 @@ impl Track {
         self.go(self.here, time);
     }
 
+    /// Forgets all after `time`, as when a node is sent elsewhere before it has arrived.
+    pub fn interrupt(&mut self, time: f64) {
+        if let Some(place) = self.position(time) {
+            self.legs.truncate(self.legs.partition_point(|leg| leg.start < time));
+            self.legs.last_mut().into_iter().for_each(|leg| leg.end = leg.end.min(time));
+            (self.here, self.now) = (place, time);
+        }
+    }
+
     /// Vanishes, and appears at `place` at `time`, or now if that is later.
     pub fn reappear(&mut self, place: Point, time: f64) {
         (self.here, self.now) = (place, self.now.max(time));

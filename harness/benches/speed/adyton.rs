@@ -1,0 +1,52 @@
+//! Runs Adyton. It knows only the sizes of named traces, so both sides get a generated trace of the
+//! size of Infocom 2005, and each draws 1,000 messages of its own.
+
+use crate::cases::named;
+use crate::timing::{self, Cost};
+use anyhow::Result;
+use std::path::Path;
+use std::process::Command;
+
+const NODES: u64 = 41;
+const CONTACTS: u64 = 22_459;
+const SECONDS: u64 = 254_150;
+
+pub(crate) fn write_trace(scratch: &Path) -> Result<()> {
+    let contact = |index: u64| {
+        let hash = blake3::hash(&index.to_le_bytes());
+        let [a, step, length] = [0, 2, 4].map(|at| {
+            u64::from(u16::from_le_bytes([hash.as_bytes()[at], hash.as_bytes()[at + 1]]))
+        });
+        let (a, start) = (a % NODES, index * (SECONDS - 240) / CONTACTS);
+        format!(
+            "{}\t{}\t{start}\t{}\n",
+            a + 1,
+            (a + 1 + step % (NODES - 1)) % NODES + 1,
+            start + 1 + length % 240
+        )
+    };
+    let trace: String = (0..CONTACTS).map(contact).collect();
+    std::fs::write(
+        scratch.join("contacts.csv"),
+        format!("a,b,start,end\n{}", trace.replace('\t', ",")),
+    )?;
+    std::fs::write(scratch.join("Infocom05.txt"), trace)?;
+    let presence: String = (1..=NODES).map(|node| format!("{node}\t0\t{SECONDS}\n")).collect();
+    Ok(std::fs::write(scratch.join("Infocom05-presence.txt"), format!("0\t-\t-\n{presence}"))?)
+}
+
+pub(crate) fn time(kind: &str, buffer: Option<u32>, scratch: &Path) -> Result<Option<Cost>> {
+    let Some(program) = named("ADYTON") else { return Ok(None) };
+    // Its default sends duplicates to the destination, and is slower.
+    let router = match kind {
+        "direct" => "DIRECT",
+        "prophet" => "PROPHET",
+        "spray-and-wait" => "SW -REP 8 -DM KEEP-REP",
+        _ => "EPIDEMIC -DM KEEP-REP",
+    };
+    let buffer = buffer.map(|messages| format!(" -BUFFER {messages}")).unwrap_or_default();
+    let arguments = format!(
+        "-TRACE INFOCOM-2005 -TRAFFIC_LOAD 1000 -TRC_DIR ./ -RES_DIR ./ -BATCH ON -RT {router}{buffer}"
+    );
+    timing::once(Command::new(program).args(arguments.split(' ')).current_dir(scratch)).map(Some)
+}

@@ -1,0 +1,85 @@
+//! Runs the ONE simulator on the reference settings.
+
+use crate::cases::{dtnlab, named, shared};
+use crate::timing::{self, Cost};
+use anyhow::{Context, Result};
+use std::collections::HashMap;
+use std::path::Path;
+use std::process::Command;
+
+pub(crate) const TRACE: &str = "data/sociopatterns/SFHH_tij.dat.gz";
+pub(crate) const MESSAGES: &str = "reference/sfhh-messages.csv";
+/// When the trace starts. The ONE's clock starts at 0.
+const START: f64 = 32_500.0;
+
+/// Writes the conference as the ONE's events, with its nodes numbered from 0.
+fn write_events(scratch: &Path) -> Result<()> {
+    let trace = dtnlab()
+        .args(["trace", "convert", "--to", "one"])
+        .arg(shared(TRACE).context(TRACE)?)
+        .output()?
+        .stdout;
+    let mut numbers: HashMap<String, usize> = HashMap::new();
+    let mut number = |name: &str| {
+        let next = numbers.len();
+        *numbers.entry(name.into()).or_insert(next)
+    };
+    let (mut contacts, mut messages) = (String::new(), String::new());
+    for line in String::from_utf8(trace)?.lines() {
+        if let [time, "CONN", a, b, state] = line.split(' ').collect::<Vec<_>>()[..] {
+            contacts += &format!(
+                "{} CONN {} {} {state}\n",
+                time.parse::<f64>()? - START,
+                number(a),
+                number(b)
+            );
+        }
+    }
+    for (id, row) in
+        csv::Reader::from_path(shared(MESSAGES).context(MESSAGES)?)?.deserialize().enumerate()
+    {
+        let (time, from, to, size): (f64, String, String, u64) = row?;
+        messages += &format!("{} C M{id} {} {} {size}\n", time - START, number(&from), number(&to));
+    }
+    std::fs::write(scratch.join("conn"), contacts)?;
+    Ok(std::fs::write(scratch.join("msgs"), messages)?)
+}
+
+pub(crate) fn time(
+    scenario: &str,
+    kind: &str,
+    buffer: &str,
+    scratch: &Path,
+) -> Result<Option<Cost>> {
+    let Some((folder, settings)) =
+        named("ONE").zip(shared(&format!("reference/one-{scenario}.txt")))
+    else {
+        return Ok(None);
+    };
+    write_events(scratch)?;
+    let router = match kind {
+        "direct" => "DirectDelivery",
+        "spray-and-wait" => "SprayAndWait",
+        "prophet" => "Prophet",
+        "first-contact" => "FirstContact",
+        _ => "Epidemic",
+    };
+    let buffer = buffer.replace("inf", "2000M").replace(" MB", "M");
+    let more = format!(
+        "\nGroup.router = {router}Router\nGroup.bufferSize = {buffer}\nReport.reportDir = WORK\n"
+    );
+    let path = scratch.join("one.txt");
+    std::fs::write(
+        &path,
+        (std::fs::read_to_string(settings)? + &more).replace("WORK", &scratch.to_string_lossy()),
+    )?;
+    let arguments = [
+        "-Xmx2G",
+        "-cp",
+        "target:lib/ECLA.jar:lib/DTNConsoleConnection.jar",
+        "core.DTNSim",
+        "-b",
+        "1",
+    ];
+    timing::once(Command::new("java").args(arguments).arg(path).current_dir(folder)).map(Some)
+}

@@ -1,0 +1,150 @@
+//! `dtnlab list`.
+
+use crate::error::BadInput;
+use crate::experiment::schema::{self, Entry};
+use crate::experiment::to_text;
+use crate::output;
+use crate::text::{Grid, markdown};
+use anyhow::Result;
+use dtn_sim_core::record::METRICS;
+use dtn_sim_core::{Registry, unknown_name};
+use serde_json::Value;
+
+#[derive(clap::Args)]
+pub(super) struct List {
+    /// Only this: metrics, a table such as protocols or network, or a kind such as meed
+    topic: Option<String>,
+    /// Write Markdown
+    #[arg(long)]
+    markdown: bool,
+}
+
+impl List {
+    pub(super) fn execute(&self, registry: &Registry) -> Result<()> {
+        let entries = schema::entries(registry);
+        let is_wanted = |name: &str| {
+            self.topic
+                .as_ref()
+                .is_none_or(|topic| topic == name || topic.strip_suffix('s') == Some(name))
+        };
+        let wanted = entries
+            .iter()
+            .filter(|entry| is_wanted(entry.table) || entry.kind.is_some_and(is_wanted));
+        let mut parts: Vec<String> =
+            wanted.map(|entry| self.part(&title(entry), &entry.description, keys(entry))).collect();
+        parts.extend(is_wanted("metric").then(|| {
+            self.part("Metrics", "The columns of runs.csv. An undefined value is empty.", metrics())
+        }));
+        if parts.is_empty() {
+            let topics: indexmap::IndexSet<&str> = entries
+                .iter()
+                .flat_map(|entry| [entry.table].into_iter().chain(entry.kind))
+                .chain(["metrics"])
+                .filter(|name| !name.is_empty())
+                .collect();
+            return Err(BadInput(unknown_name(
+                "topic",
+                self.topic.as_deref().unwrap_or_default(),
+                topics,
+            ))
+            .into());
+        }
+        let heading = if self.markdown {
+            "# Reference\n\nGenerated from the code by `dtnlab list --markdown`.\n\n"
+        } else {
+            ""
+        };
+        output::print(format_args!("{heading}{}", parts.join("\n").trim_end()))
+    }
+
+    fn part(&self, title: &str, description: &str, grid: Grid) -> String {
+        let table = match self.markdown {
+            _ if grid.rows.is_empty() => String::new(),
+            true => format!("\n{}", grid.markdown()),
+            false => grid.plain().lines().skip(1).map(|line| format!("    {line}\n")).collect(),
+        };
+        if self.markdown {
+            format!("## {}\n\n{}\n{table}", markdown(title), markdown(description))
+        } else {
+            format!("{title}\n  {description}\n{table}")
+        }
+    }
+}
+
+fn title(entry: &Entry) -> String {
+    match (entry.table, entry.kind) {
+        ("", _) => "The top of a file".into(),
+        (table, None) => table.into(),
+        (table, Some(kind)) => format!("{table}: {kind}"),
+    }
+}
+
+/// A schema and all that it may also be, or hold a list of.
+fn alternatives(schema: &Value) -> Vec<&Value> {
+    let inner = ["anyOf", "oneOf", "allOf"]
+        .iter()
+        .filter_map(|key| schema[key].as_array())
+        .flatten()
+        .chain(schema.get("items"));
+    std::iter::once(schema).chain(inner.flat_map(alternatives)).collect()
+}
+
+fn add_rows(
+    prefix: &str,
+    keys: &serde_json::Map<String, Value>,
+    required: &[String],
+    rows: &mut Vec<Vec<String>>,
+) {
+    let words =
+        |schema: &Value| schema["description"].as_str().unwrap_or_default().replace('\n', " ");
+    for (key, schema) in keys {
+        let default = match &schema["default"] {
+            _ if required.contains(key) => "required".into(),
+            Value::Array(ends) if ends.len() == 2 && ends[0] == ends[1] => to_text(&ends[0]),
+            Value::Array(none) if none.is_empty() => String::new(),
+            Value::Null | Value::Object(_) => String::new(),
+            value => to_text(value),
+        };
+        let all = alternatives(schema);
+        let choices = all.iter().filter_map(|choice| {
+            Some(format!(" {}: {}", choice["const"].as_str()?, words(choice)))
+        });
+        rows.push(vec![
+            format!("{prefix}{key}"),
+            default,
+            words(schema) + &choices.collect::<String>(),
+        ]);
+        if let Some((table, keys)) =
+            all.iter().find_map(|table| Some((table, table["properties"].as_object()?)))
+        {
+            add_rows(
+                &format!("{prefix}{key}."),
+                keys,
+                &serde_json::from_value::<Vec<String>>(table["required"].clone())
+                    .unwrap_or_default(),
+                rows,
+            );
+        }
+    }
+}
+
+fn keys(entry: &Entry) -> Grid {
+    let mut rows = Vec::new();
+    add_rows("", &entry.keys, &entry.required, &mut rows);
+    Grid { header: ["key", "default", "meaning"].map(String::from).into(), rows, left_aligned: 3 }
+}
+
+fn metrics() -> Grid {
+    let rows = METRICS.iter().map(|metric| {
+        vec![
+            metric.name.into(),
+            metric.needs.key().unwrap_or_default().into(),
+            metric.meaning.into(),
+        ]
+    });
+    Grid {
+        header: ["column", "needs", "meaning"].map(String::from).into(),
+        rows: rows.collect(),
+        left_aligned: 3,
+    }
+}

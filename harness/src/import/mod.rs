@@ -1,0 +1,33 @@
+//! Turns the ONE simulator's settings into an experiment file.
+
+mod assemble;
+mod settings;
+mod translate;
+
+use crate::error::Checked;
+use settings::Settings;
+use std::fmt::Write;
+use std::path::PathBuf;
+
+/// The experiment, and what could not be carried over.
+pub(crate) struct Imported {
+    pub(crate) text: String,
+    pub(crate) remarks: Vec<String>,
+}
+
+/// Later files override earlier ones. `runs` is how many run indices the ONE would be given.
+pub(crate) fn import(files: &[PathBuf], runs: Option<usize>) -> Checked<Imported> {
+    let mut settings = Settings::read(files)?;
+    let mut translated = Vec::new();
+    for run in 0..runs.map_or_else(|| settings.runs(), Ok)? {
+        settings.run = run;
+        translated.push(translate::translate(&settings)?);
+    }
+    let body = assemble::assemble(&translated, &settings)?;
+    let remarks = settings.remarks();
+    let mut text = String::from("# Imported from the ONE's settings.\n");
+    for remark in &remarks {
+        _ = writeln!(text, "# {}", crate::text::printable(remark));
+    }
+    Ok(Imported { text: format!("{text}\n{body}"), remarks })
+}

@@ -1,0 +1,366 @@
+//! One run of the ONE as the tables of an experiment.
+
+use super::settings::Settings;
+use crate::error::Checked;
+use crate::input::{Source, messages};
+use dtn_sim_core::limits;
+use dtn_sim_core::units::Dimension::{self, Length, Rate, Size, Speed, Time};
+use serde_json::{Value, json};
+use std::ops::Range;
+use std::path::PathBuf;
+
+pub(super) struct Translated {
+    /// `scenario`, `network`, `traffic` and `measure`.
+    pub(super) tables: Value,
+    pub(super) protocol: Value,
+    pub(super) seed: u64,
+}
+
+struct Group {
+    number: usize,
+    hosts: Range<usize>,
+    /// What its nodes' names start with. Empty where they are numbers alone.
+    name: String,
+}
+
+impl Group {
+    /// The names by which settings can refer to all its nodes.
+    fn members(&self) -> Vec<String> {
+        if self.name.is_empty() {
+            self.hosts.clone().map(|host| host.to_string()).collect()
+        } else {
+            vec![self.name.clone()]
+        }
+    }
+}
+
+fn quantities<const N: usize>(values: [f64; N], dimension: Dimension) -> Value {
+    values.iter().map(|&value| dimension.format(value)).collect()
+}
+
+pub(super) fn translate(settings: &Settings) -> Checked<Translated> {
+    let (end, is_moving) = (
+        Time.format(settings.required("Scenario.endTime")?),
+        settings.is("Scenario.simulateConnections", true),
+    );
+    let events = Events::read(settings)?;
+    let groups = groups(settings, is_moving && events.contacts.is_none())?;
+    let hosts = groups.last().map_or(0, |group| group.hosts.end);
+    let scenario = match &events.contacts {
+        Some(path) => {
+            if is_moving {
+                settings.remark("Contacts come from the event file alone; any that movement would add are left out.".into());
+            }
+            json!({"kind": "trace", "path": path, "format": "one", "nodes": hosts, "start": "0 s", "end": end})
+        }
+        None if !is_moving => {
+            return Err(settings.error(
+                "Scenario.simulateConnections",
+                "is false, but no event file could be read that has CONN lines",
+            ));
+        }
+        None => match &groups
+            .iter()
+            .map(|group| movement(settings, group))
+            .collect::<Checked<Vec<Value>>>()?[..]
+        {
+            [only] => merged(only.clone(), json!({"duration": end})),
+            many => json!({"kind": "groups", "duration": end, "group": many}),
+        },
+    };
+    let mut network = json!({"medium": "one-at-a-time"});
+    network["bandwidth"] = Rate
+        .format(
+            8.0 * common(settings, &groups, "transmitSpeed", |group| {
+                settings.required(&format!("{}.transmitSpeed", interface(settings, group)?))
+            })?,
+        )
+        .into();
+    if common(settings, &groups, "sendQueue", |group| {
+        Ok(settings.get(&settings.of_group(group.number, "sendQueue")))
+    })?
+    .is_some_and(|mode| ["2", "FIFO"].contains(&&*mode.to_uppercase()))
+    {
+        network["order"] = "fifo".into();
+    }
+    let buffer = |group: &Group| {
+        Ok(settings
+            .number(&settings.of_group(group.number, "bufferSize"))?
+            .map_or("inf".into(), |size| Size.format(size))
+            .into())
+    };
+    let (size, sizes) = by_group(&groups, buffer)?;
+    network = merged(network, json!({"buffer": size, "buffers": sizes}));
+    let (protocol, exceptions) = by_group(&groups, |group| router(settings, group))?;
+    let ttl = common(settings, &groups, "msgTtl", |group| {
+        settings.number(&settings.of_group(group.number, "msgTtl"))
+    })?;
+    let traffic = events.traffic(
+        settings,
+        &groups,
+        ttl.map_or("inf".into(), |minutes| Time.format(60.0 * minutes)),
+    )?;
+    let measure = json!({"warm_up": Time.format(settings.number("Report.warmup")?.unwrap_or(0.0))});
+    let seed = settings.number("MovementModel.rngSeed")?.map_or(1, |seed| seed.abs() as u64);
+    let tables =
+        json!({"scenario": scenario, "network": network, "traffic": traffic, "measure": measure});
+    Ok(Translated { tables, protocol: merged(protocol, json!({"groups": exceptions})), seed })
+}
+
+/// `table` with the entries of `more` that are not null.
+fn merged(mut table: Value, more: Value) -> Value {
+    more.as_object()
+        .into_iter()
+        .flatten()
+        .filter(|(_, value)| !value.is_null())
+        .for_each(|(key, value)| table[key] = value.clone());
+    table
+}
+
+fn groups(settings: &Settings, named: bool) -> Checked<Vec<Group>> {
+    let (count, mut groups) =
+        (settings.count("Scenario.nrofHostGroups", 1000)?, Vec::<Group>::new());
+    for number in 1..=count {
+        let (first, key) = (
+            groups.last().map_or(0, |group| group.hosts.end),
+            settings.of_group(number, "nrofHosts"),
+        );
+        let mut name = settings.get(&settings.of_group(number, "groupID")).unwrap_or("n".into());
+        if groups.iter().any(|other| other.name == name)
+            || name.ends_with(|c: char| c.is_ascii_digit())
+        {
+            name = format!("{name}{number}_");
+        }
+        let hosts = first..first + settings.count(&key, limits::NODES - first)?;
+        groups.extend((!hosts.is_empty()).then(|| Group {
+            number,
+            hosts,
+            name: if named && count > 1 { name } else { String::new() },
+        }));
+    }
+    if groups.is_empty() {
+        Err(settings.error("Scenario.nrofHostGroups", "there are no hosts"))
+    } else {
+        Ok(groups)
+    }
+}
+
+/// The first group's value of something that dtnlab has only one of.
+fn common<T: PartialEq>(
+    settings: &Settings,
+    groups: &[Group],
+    what: &str,
+    value: impl Fn(&Group) -> Checked<T>,
+) -> Checked<T> {
+    let mut values = groups.iter().map(value).collect::<Checked<Vec<T>>>()?;
+    if values.iter().any(|value| *value != values[0]) {
+        settings.remark(format!(
+            "Not carried over: {what} differs between groups; that of the first holds for all."
+        ));
+    }
+    Ok(values.swap_remove(0))
+}
+
+/// The first group's value, and a table of the nodes and groups that have another, if any do.
+fn by_group(groups: &[Group], value: impl Fn(&Group) -> Checked<Value>) -> Checked<(Value, Value)> {
+    let (usual, mut others) = (value(&groups[0])?, Value::Null);
+    for group in groups {
+        let theirs = value(group)?;
+        group
+            .members()
+            .iter()
+            .filter(|_| theirs != usual)
+            .for_each(|name| others[name] = theirs.clone());
+    }
+    Ok((usual, others))
+}
+
+fn interface(settings: &Settings, group: &Group) -> Checked<String> {
+    if settings
+        .number(&settings.of_group(group.number, "nrofInterfaces"))?
+        .is_some_and(|count| count > 1.0)
+    {
+        settings.remark(format!(
+            "Not carried over: group {} has several interfaces; only its first is used.",
+            group.number
+        ));
+    }
+    let name = settings.text(&settings.of_group(group.number, "interface1"))?;
+    if let Some(kind) =
+        settings.get(&format!("{name}.type")).filter(|kind| kind != "SimpleBroadcastInterface")
+    {
+        settings.remark(format!(
+            "Not carried over: {name}.type = {kind}; it is taken as a SimpleBroadcastInterface."
+        ));
+    }
+    Ok(name)
+}
+
+fn movement(settings: &Settings, group: &Group) -> Checked<Value> {
+    let key = |name: &str| settings.of_group(group.number, name);
+    let pace = || -> Checked<Value> {
+        let (speed, pause) = (
+            settings.numbers(&key("speed"))?.unwrap_or([1.0; 2]),
+            settings.numbers(&key("waitTime"))?.unwrap_or([0.0; 2]),
+        );
+        Ok(json!({"speed": quantities(speed, Speed), "pause": quantities(pause, Time)}))
+    };
+    let on_map = |table: Value| {
+        Ok(merged(
+            merged(table, pace()?),
+            json!({"warm_up": settings.number("MovementModel.warmup")?.map(|time| Time.format(time))}),
+        ))
+    };
+    let maps = || -> Checked<Vec<PathBuf>> {
+        let allowed = settings.get(&key("okMaps"));
+        let numbers = (1..=settings.count("MapBasedMovement.nrofMapFiles", 31)?).filter(|number| {
+            allowed
+                .as_ref()
+                .is_none_or(|list| list.split(',').any(|entry| entry.trim() == number.to_string()))
+        });
+        numbers.map(|number| settings.path(&format!("MapBasedMovement.mapFile{number}"))).collect()
+    };
+    let pair = |key: &str| {
+        Ok(quantities(settings.numbers::<2>(key)?.ok_or_else(|| settings.error(key, ""))?, Length))
+    };
+    let model = match &*settings.text(&key("movementModel"))? {
+        "RandomWaypoint" => {
+            settings.get("MovementModel.warmup").inspect(|_| settings.remark("MovementModel.warmup is not needed: random waypoint starts in its steady state.".into()));
+            merged(
+                json!({"kind": "random-waypoint", "area": pair("MovementModel.worldSize")?}),
+                pace()?,
+            )
+        }
+        "StationaryMovement" => json!({"kind": "stationary", "at": [pair(&key("nodeLocation"))?]}),
+        "ExternalMovement" => {
+            json!({"kind": "recording", "format": "one", "path": settings.path("ExternalMovement.file")?})
+        }
+        "ShortestPathMapBasedMovement" => on_map(json!({"kind": "streets", "path": maps()?}))?,
+        "MapRouteMovement" => on_map(
+            json!({"kind": "route", "path": settings.path(&key("routeFile"))?, "circular": settings.required(&key("routeType"))? == 1.0, "map": {"path": maps()?}}),
+        )?,
+        other => unknown(settings, &key("movementModel"), other),
+    };
+    let range = settings.required(&format!("{}.transmitRange", interface(settings, group)?))?;
+    Ok(merged(
+        model,
+        json!({"name": Some(&group.name).filter(|name| !name.is_empty()), "nodes": group.hosts.len(), "range": Length.format(range)}),
+    ))
+}
+
+/// Keeps the class's name as the kind, so that the experiment refuses to run until one is chosen.
+fn unknown(settings: &Settings, key: &str, class: &str) -> Value {
+    settings.remark(format!("Not carried over: {key} = {class} has no counterpart; choose a `kind` in its place before running."));
+    json!({"kind": class})
+}
+
+fn router(settings: &Settings, group: &Group) -> Checked<Value> {
+    let key = settings.of_group(group.number, "router");
+    let class = settings.text(&key)?;
+    let own = |name: &str| settings.number(&format!("{class}.{name}"));
+    Ok(match &*class {
+        "EpidemicRouter" => json!({"kind": "epidemic"}),
+        "DirectDeliveryRouter" => json!({"kind": "direct"}),
+        "FirstContactRouter" => json!({"kind": "first-contact"}),
+        "MaxPropRouter" => merged(
+            json!({"kind": "maxprop"}),
+            json!({"listed": own("probSetMaxSize")?.map(|count| count as u64)}),
+        ),
+        "SprayAndWaitRouter" => {
+            let spray = if settings.is("SprayAndWaitRouter.binaryMode", true) {
+                "binary"
+            } else {
+                "source"
+            };
+            json!({"kind": "spray-and-wait", "copies": settings.count("SprayAndWaitRouter.nrofCopies", limits::NODES)?, "spray": spray})
+        }
+        "ProphetRouter" | "ProphetV2Router" => {
+            let (unit, version) = (
+                Time.format(settings.required(&format!("{class}.secondsInTimeUnit"))?),
+                (class == "ProphetV2Router").then_some("rfc6693"),
+            );
+            merged(
+                json!({"kind": "prophet", "unit": unit}),
+                json!({"version": version, "beta": own("beta")?, "gamma": own("gamma")?}),
+            )
+        }
+        other => unknown(settings, &key, other),
+    })
+}
+
+/// The sources of events. dtnlab has one of contacts and one of messages.
+#[derive(Default)]
+struct Events {
+    contacts: Option<PathBuf>,
+    messages: Option<Result<PathBuf, usize>>,
+}
+
+impl Events {
+    fn read(settings: &Settings) -> Checked<Self> {
+        let mut events = Self::default();
+        for number in 1..=settings.count("Events.nrof", 1000)? {
+            let (class, left_out) =
+                (settings.text(&format!("Events{number}.class"))?, |what: &str| {
+                    settings.remark(format!("Not carried over: Events{number}, {what}."))
+                });
+            let (contacts, messages) = match &*class {
+                "MessageEventGenerator" => (None, Some(Err(number))),
+                "ExternalEventsQueue" => {
+                    let path = settings.path(&format!("Events{number}.filePath"))?;
+                    let (contacts, messages) =
+                        messages::survey(&Source::file(&path)).map_err(|error| {
+                            settings.error(&format!("Events{number}.filePath"), error)
+                        })?;
+                    (contacts.then(|| path.clone()), messages.then_some(Ok(path)))
+                }
+                _ => {
+                    left_out(&format!("a {class}"));
+                    continue;
+                }
+            };
+            if contacts.is_some() && events.contacts.is_some()
+                || messages.is_some() && events.messages.is_some()
+            {
+                left_out("a second source of contacts or messages");
+            }
+            (events.contacts, events.messages) =
+                (events.contacts.or(contacts), events.messages.or(messages));
+        }
+        Ok(events)
+    }
+
+    fn traffic(&self, settings: &Settings, groups: &[Group], ttl: String) -> Checked<Value> {
+        let number = match &self.messages {
+            None => return Ok(json!({"kind": "none"})),
+            Some(Ok(path)) => return Ok(json!({"kind": "file", "path": path, "ttl": ttl})),
+            Some(Err(number)) => number,
+        };
+        let range = |name: &str| settings.numbers::<2>(&format!("Events{number}.{name}"));
+        let required = |name: &str| {
+            range(name)?.ok_or_else(|| settings.error(&format!("Events{number}.{name}"), ""))
+        };
+        // The upper end of a range of hosts is not in it.
+        let hosts = |[low, high]: [f64; 2]| {
+            let all =
+                groups.iter().flat_map(|group| group.hosts.clone().map(move |host| (group, host)));
+            let names: Vec<String> = all
+                .clone()
+                .filter(|(_, host)| (low..high).contains(&(*host as f64)))
+                .map(|(group, host)| format!("{}{host}", group.name))
+                .collect();
+            (names.len() < all.count()).then_some(names)
+        };
+        settings.get(&format!("Events{number}.prefix"));
+        let during = range("time")?.map(|times| times.map(|time| Time.format(time)));
+        let traffic = json!({"kind": "uniform", "interval": quantities(required("interval")?, Time), "size": quantities(required("size")?, Size), "ttl": ttl});
+        let everyone = || groups.iter().flat_map(Group::members).collect();
+        let (sources, destinations) = (
+            range("hosts")?.and_then(hosts),
+            range("tohosts")?.map(|range| hosts(range).unwrap_or_else(everyone)),
+        );
+        Ok(merged(
+            traffic,
+            json!({"nodes": sources, "destinations": destinations, "start": during.as_ref().map(|times| &times[0]), "stop": during.as_ref().map(|times| &times[1])}),
+        ))
+    }
+}

@@ -1,0 +1,158 @@
+//! The finished runs of an experiment: a folder with one log for each build and shard.
+
+use super::log::{self, Writer};
+use super::{Identity, Outcome, Run, Shard};
+use crate::error::note;
+use anyhow::{Context, Result, bail};
+use rustc_hash::FxHashMap;
+use std::fs::{File, TryLockError};
+use std::path::{Path, PathBuf};
+
+/// A log, known by its name: `BUILD-all.log` or `BUILD-2of8.log`.
+pub(crate) struct Log {
+    pub(crate) build: String,
+    pub(crate) shard: Option<Shard>,
+}
+
+impl Log {
+    fn name(&self) -> String {
+        format!(
+            "{}-{}.log",
+            self.build,
+            self.shard.map_or("all".into(), |shard| shard.to_string().replace('/', "of"))
+        )
+    }
+
+    fn parse(name: &str) -> Option<Self> {
+        let (build, share) = name.strip_suffix(".log")?.split_once('-')?;
+        let shard =
+            if share == "all" { None } else { Some(share.replace("of", "/").parse().ok()?) };
+        Some(Self { build: build.into(), shard })
+    }
+}
+
+pub(crate) struct Cache<'a> {
+    identity: &'a Identity,
+    folder: PathBuf,
+    /// For each point, the first with the same key. Runs are filed under that one.
+    twins: Vec<usize>,
+    known: FxHashMap<Run, Outcome>,
+    writer: Option<Writer>,
+    /// Held until the tables are written.
+    lock: Option<File>,
+}
+
+impl<'a> Cache<'a> {
+    /// What is stored for the experiment whose results are in `results`. Nothing is written.
+    pub(crate) fn read(results: &Path, identity: &'a Identity) -> Result<Self> {
+        let mut firsts = FxHashMap::default();
+        let twins = identity
+            .keys
+            .iter()
+            .enumerate()
+            .map(|(point, &key)| *firsts.entry(key).or_insert(point))
+            .collect();
+        let mut cache = Self {
+            identity,
+            folder: results.join("cache"),
+            twins,
+            known: FxHashMap::default(),
+            writer: None,
+            lock: None,
+        };
+        for log in cache.logs().iter().filter(|log| log.build == identity.build) {
+            log::read(&cache.folder.join(log.name()), |(key, seed, outcome)| {
+                cache.known.extend(firsts.get(&key).map(|&point| (Run { point, seed }, outcome)));
+            })?;
+        }
+        Ok(cache)
+    }
+
+    /// The logs of every build, the last written last.
+    pub(crate) fn logs(&self) -> Vec<Log> {
+        let entries = std::fs::read_dir(&self.folder).into_iter().flatten().flatten();
+        let mut logs: Vec<_> = entries
+            .filter_map(|entry| {
+                Some((
+                    entry.metadata().ok()?.modified().ok(),
+                    Log::parse(entry.file_name().to_str()?)?,
+                ))
+            })
+            .collect();
+        logs.sort_by_key(|(modified, _)| *modified);
+        logs.into_iter().map(|(_, log)| log).collect()
+    }
+
+    /// Gets ready to write. Different shards may share the folder; anything else has it alone.
+    pub(crate) fn claim(&mut self, shard: Option<Shard>) -> Result<()> {
+        let open = |path: &Path| {
+            let file = std::fs::create_dir_all(&self.folder)
+                .and_then(|()| File::options().read(true).append(true).create(true).open(path));
+            file.with_context(|| format!("cannot write {}", path.display()))
+        };
+        let hold = |attempt: Result<(), TryLockError>| match attempt {
+            Err(TryLockError::WouldBlock) => bail!(
+                "another dtnlab is at work in {}; wait for it, or give another --out",
+                self.folder.display()
+            ),
+            Err(TryLockError::Error(error)) => {
+                note(format!(
+                    "this file system has no locks ({error}): do not start the same command twice at once"
+                ));
+                Ok(())
+            }
+            Ok(()) => Ok(()),
+        };
+        let lock = open(&self.folder.join("lock"))?;
+        hold(if shard.is_some() { lock.try_lock_shared() } else { lock.try_lock() })?;
+        let path = self.folder.join(Log { build: self.identity.build.clone(), shard }.name());
+        let file = open(&path)?;
+        hold(file.try_lock())?;
+        let sound = log::read(&path, drop)?;
+        (self.writer, self.lock) = (Some(Writer::new(path, file, sound)?), Some(lock));
+        Ok(())
+    }
+
+    fn filed(&self, run: Run) -> Run {
+        Run { point: self.twins[run.point], ..run }
+    }
+
+    pub(crate) fn get(&self, run: Run) -> Option<&Outcome> {
+        self.known.get(&self.filed(run))
+    }
+
+    /// What must be computed to have all of `runs`, each once.
+    pub(crate) fn lacking(&self, runs: &[Run]) -> Vec<Run> {
+        let mut lacking: Vec<Run> = runs
+            .iter()
+            .filter(|&&run| self.get(run).is_none())
+            .map(|&run| self.filed(run))
+            .collect();
+        lacking.sort_unstable();
+        lacking.dedup();
+        lacking
+    }
+
+    pub(super) fn add(&mut self, run: Run, outcome: Outcome) -> Result<()> {
+        let writer = self.writer.as_mut().context("the cache is open for reading only")?;
+        writer.append((self.identity.keys[run.point], run.seed, &outcome))?;
+        self.known.insert(self.filed(run), outcome);
+        Ok(())
+    }
+
+    /// Moves out the outcomes of those of `runs` that have one. The runs must be in plan order.
+    pub(crate) fn take(&mut self, runs: &[Run]) -> Vec<Outcome> {
+        let mut known = std::mem::take(&mut self.known);
+        // Backwards, so that twins are copied before their first is moved.
+        let take = |&run: &Run| {
+            if self.filed(run) == run {
+                known.remove(&run)
+            } else {
+                known.get(&self.filed(run)).cloned()
+            }
+        };
+        let mut outcomes: Vec<Outcome> = runs.iter().rev().filter_map(take).collect();
+        outcomes.reverse();
+        outcomes
+    }
+}

@@ -1,0 +1,68 @@
+//! What a run's result depends on, as hashes: its settings, its input files and the program.
+
+use crate::experiment::Experiment;
+use crate::input::digest::digest;
+use dtn_sim_core::Registry;
+use serde_json::Value;
+use std::collections::BTreeMap;
+use std::path::Path;
+
+/// The code that results come from. Routers from outside have no source hash, so a program that
+/// adds any is known by its own bytes.
+pub(crate) fn build(registry: &Registry) -> anyhow::Result<String> {
+    let mut hasher = blake3::Hasher::new();
+    hasher.update(dtn_sim_core::SOURCE_HASH.as_bytes()).update(env!("SOURCE_HASH").as_bytes());
+    if registry.is_extended() {
+        hasher.update(digest(&std::env::current_exe()?)?.as_bytes());
+    }
+    Ok(hasher.finalize().to_hex()[..16].into())
+}
+
+pub(crate) struct Identity {
+    pub(crate) build: String,
+    /// The hash of each input file, by its path.
+    pub(crate) inputs: BTreeMap<String, String>,
+    /// By point. Labels, figures and where the files lie play no part.
+    pub(super) keys: Vec<u128>,
+}
+
+impl Identity {
+    pub(crate) fn new(experiment: &Experiment, build: &str) -> Self {
+        let (grid, mut inputs) = (&experiment.grid, BTreeMap::new());
+        let sections = grid.settings().map(|(_, variants)| {
+            let hash = |mut settings: Value| {
+                replace_paths(&mut settings, false, &mut inputs);
+                blake3::hash(settings.to_string().as_bytes())
+            };
+            variants.into_iter().cloned().map(hash).collect::<Vec<_>>()
+        });
+        let keys = grid.points.iter().map(|point| {
+            let mut hasher = blake3::Hasher::new();
+            for (hashes, index) in sections.iter().zip(point.sections()) {
+                hasher.update(hashes[index].as_bytes());
+            }
+            u128::from_le_bytes(std::array::from_fn({
+                let hash = hasher.finalize();
+                move |index| hash.as_bytes()[index]
+            }))
+        });
+        Self { build: build.into(), keys: keys.collect(), inputs }
+    }
+}
+
+fn replace_paths(value: &mut Value, is_path: bool, inputs: &mut BTreeMap<String, String>) {
+    match value {
+        Value::String(path) if is_path => {
+            // A file that cannot be read matches no stored run, and its reader will say why.
+            let hash = || digest(Path::new(path)).unwrap_or_else(|_| "unreadable".into());
+            *path = inputs.entry(path.clone()).or_insert_with(hash).clone();
+        }
+        Value::Array(items) => {
+            items.iter_mut().for_each(|item| replace_paths(item, is_path, inputs))
+        }
+        Value::Object(keys) => {
+            keys.iter_mut().for_each(|(key, item)| replace_paths(item, key == "path", inputs))
+        }
+        _ => {}
+    }
+}

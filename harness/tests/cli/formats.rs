@@ -1,0 +1,65 @@
+//! Other simulators' traces and movement, and files as people save them.
+
+use crate::support::*;
+
+const CLEAN: &str = "a,b,start,end\n1,2,10,20.5\n2,3,30,40\n";
+
+fn converted(lab: &Lab, content: impl AsRef<[u8]>, more: &[&str]) -> String {
+    lab.write("t", content).ok(&[&["trace", "convert", "t"], more].concat()).out
+}
+
+#[test]
+fn every_format_gives_the_same_contacts() {
+    let lab = Lab::new();
+    let one = "# a comment\n10 CONN 1 2 up\n12 CONN 2 1 UP\n15 CONN 1 2 down\n20.5 CONN 1 2 down\n30 CONN 2 3 up\n40 CONN 2 3 down\n";
+    let dtnsim2 = "@10 1 <-> 2 up\n@20.5 1 <-> 2 down\n@30 2 <-> 3 up\n@40 2 <-> 3 down\n";
+    let milliseconds = "Stop (ms),Node 1,Node 2,Start (ms)\n20500,1,2,10000\n40000,2,3,30000\n";
+    let saved =
+        "\u{feff}Our contacts\r\n A ; B ; Start ; End \r\n1;2;10;20,5\r\n;;;\r\n2;3;30;40\r\n";
+    let wide: Vec<u8> = saved.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for content in
+        [one.as_bytes(), dtnsim2.as_bytes(), milliseconds.as_bytes(), saved.as_bytes(), &wide]
+    {
+        assert_eq!(converted(&lab, content, &[]), CLEAN);
+    }
+    let haggle = "2 3 30 40 1 0\n1 2 10 15 1 0\n2 1 14 20.5 1 0\n1 9 5 6 1 0\n";
+    assert_eq!(converted(&lab, haggle, &["--format", "haggle", "--ids", "1,3"]), CLEAN);
+    assert_eq!(converted(&lab, converted(&lab, CLEAN, &["--to", "one"]), &[]), CLEAN);
+}
+
+#[test]
+fn a_malformed_row_is_an_error_with_its_line() {
+    for content in [
+        "1 CONN 1 2 up\n2 CONN 1 2 sideways\n",
+        "@1 a <-> b up\n@x a <-> b down\n",
+        "a contact +0 +9 1 2 10\na contact +9 +1 1 2 10\n",
+    ] {
+        Lab::new().write("t", content).fails(&["trace", "stats", "t"], 2, &["t:2"]);
+    }
+}
+
+#[test]
+fn ion_contacts_go_one_way_with_their_rate_and_light_time() {
+    let lab = Lab::with(&[FROM_FILES]);
+    lab.write("contacts.csv", "a contact +0 +100 1 2 1000\na range +0 +100 1 2 7\n");
+    lab.write("messages.csv", "time,source,destination,size\n0,1,2,3000\n0,2,1,3000\n");
+    let run = &lab.run(&[])[0];
+    assert_eq!([run.number("delivered"), run.number("delay_mean_s")], [1.0, 3.0 + 7.0]);
+}
+
+#[test]
+fn every_movement_format_gives_the_crossing_worked_by_hand() {
+    // Node 1 passes node 0 at 1 m/s from 50 m away, so is within 10 m from 40 s.
+    let ns2 = "$node_(0) set X_ 50\n$node_(0) set Y_ 0\n$node_(1) set X_ 0\n$node_(1) set Y_ 0\n$ns_ at 0 \"$node_(1) setdest 100 0 1\"\n";
+    let bonnmotion = "0 50 0 100 50 0\n0 0 0 100 100 0\n";
+    let one = "0 100 0 100 0 0\n0 0 50 0\n0 1 0 0\n100 0 50 0\n100 1 100 0\n";
+    for content in [ns2, bonnmotion, one] {
+        let lab = Lab::with(&[&FROM_FILES.replace(
+            "kind = \"trace\"",
+            "kind = \"recording\"\nrange = '10 m'\nduration = '100 s'",
+        )]);
+        lab.write("contacts.csv", content)
+            .write("messages.csv", "time,source,destination,size\n0,0,1,1\n");
+        assert!((lab.run(&[])[0].number("delay_mean_s") - 40.0).abs() < 1e-6, "{content}");
+    }
+}

@@ -1,0 +1,60 @@
+//! Input at the edges, and past the limits, under a 2 GB cap on memory.
+
+use crate::support::*;
+use std::process::Command;
+
+fn capped(lab: &Lab, set: &[&str]) -> (Option<i32>, String) {
+    let mut command = Command::new("sh");
+    command.args([
+        "-c",
+        "ulimit -v 2000000; exec \"$0\" run x.toml --jobs 2 \"$@\"",
+        env!("CARGO_BIN_EXE_dtnlab"),
+    ]);
+    let output = command
+        .args(set.iter().flat_map(|setting| ["--set", setting]))
+        .current_dir(lab.path(""))
+        .output()
+        .unwrap();
+    (output.status.code(), String::from_utf8(output.stderr).unwrap())
+}
+
+#[test]
+fn what_is_past_a_limit_is_refused() {
+    let lab = Lab::with(&[MEETINGS, "[[protocol]]\nkind = \"epidemic\"\n"]);
+    for (setting, cause) in [
+        ("scenario.nodes=4000000000", "limit"),
+        ("scenario.nodes=900000", "limit"),
+        ("scenario.duration=200 y", "limit"),
+        ("traffic.interval=1 ns", "limit"),
+        ("seeds=9000000000", "limit"),
+        ("traffic.interval=0 s", "interval"),
+        ("network.buffer=nan", "not a number"),
+        ("scenario.nodes=1", "node"),
+        ("extends=x.toml", "extends"),
+    ] {
+        let (status, said) = if setting.starts_with("extends") {
+            capped(&Lab::with(&["extends = \"x.toml\""]), &[])
+        } else {
+            capped(&lab, &[setting])
+        };
+        assert!(status == Some(2) && said.contains(cause), "{setting}: {status:?} {said}");
+    }
+    let lab = Lab::with(&[FROM_FILES]);
+    let (status, said) = capped(lab.write("contacts.csv", "a".repeat(17 << 20)), &[]);
+    assert!(status == Some(2) && said.contains("limit"), "{said}");
+}
+
+#[test]
+fn extreme_values_that_make_sense_run() {
+    let lab = Lab::with(&[MEETINGS, "[[protocol]]\nkind = \"epidemic\"\n"]);
+    let usual = lab.run(&[]);
+    for setting in ["traffic.ttl=900 y", "network.buffer=4 GiB"] {
+        assert_eq!(capped(&lab, &[setting]).0, Some(0), "{setting}");
+        assert_eq!(lab.rows("results/x/runs.csv"), usual);
+    }
+    let too_large = &lab.run(&["--set", "network.buffer=1 kB"])[0];
+    assert_eq!(
+        [too_large.text("delivered"), too_large.text("dropped")],
+        ["0", too_large.text("created")]
+    );
+}

@@ -1,0 +1,45 @@
+//! First Contact, from Jain, Fall and Patra, "Routing in a Delay Tolerant Network".
+
+use super::node_list::NodeList;
+use crate::Invalid;
+use crate::plan::NodeId;
+use crate::router::{Action, Node, Offer, Protocol, Router, Setup, Summaries};
+use crate::traffic::MessageId;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+/// One copy goes to whichever node it meets first, but never back to one that it has been at.
+#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct FirstContact {}
+
+impl Protocol for FirstContact {
+    const KIND: &'static str = "first-contact";
+    type Router = Self;
+
+    fn routers(&self, setup: &Setup<'_>) -> Result<Vec<Self>, Invalid> {
+        setup.each_node(|_| Self {})
+    }
+}
+
+impl Router for FirstContact {
+    /// The nodes that it has been at.
+    type Header = NodeList;
+    type Packet = ();
+
+    fn summaries(&self) -> Summaries {
+        Summaries::Never
+    }
+
+    fn decide(&mut self, offer: &Offer<'_, NodeList>) -> Action<NodeList> {
+        if offer.header.contains(offer.peer) {
+            Action::Skip
+        } else {
+            Action::Move(offer.header.clone())
+        }
+    }
+
+    fn received(&mut self, node: &mut Node<'_, Self>, peer: NodeId, message: MessageId) {
+        node.header_mut(message).into_iter().for_each(|visited| *visited = visited.with(peer));
+    }
+}

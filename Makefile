@@ -2,7 +2,7 @@
 DTNLAB := cargo run --release --locked --quiet --package dtnlab --
 TEST := cargo test --release --locked --package dtnlab
 
-.PHONY: figures test test-ignored lint bench bless
+.PHONY: figures test test-ignored lint bench fuzz bless
 
 ## Run every experiment: tables in results/, figures in plots/, the claims in docs/reproduction.md.
 figures:
@@ -29,6 +29,15 @@ lint:
 ## Whole-process timings. ONLY narrows them by name. ONE and ADYTON name built peers to time as well.
 bench:
 	cargo bench --locked --package dtnlab --bench speed -- $(ONLY)
+
+## Fuzz each parser for SECONDS. It needs cargo-fuzz, and runs on stable Rust.
+SECONDS ?= 60
+fuzz:
+	for parser in $(notdir $(wildcard fuzz/seeds/*)); do \
+	    mkdir -p fuzz/corpus/$$parser; \
+	    PARSER=$$parser cargo fuzz run --sanitizer none --codegen-units 16 parsers fuzz/corpus/$$parser fuzz/seeds/$$parser \
+	        -- -max_total_time=$(SECONDS) -timeout=20 -close_fd_mask=2 || exit 1; \
+	done
 
 ## Take the current metrics as the baselines, and the current keys as the reference page.
 bless:

@@ -30,6 +30,13 @@ pub(crate) struct Lines {
     noted: bool,
 }
 
+/// What a spreadsheet leaves in a cell that it cannot compute or show is a faulty row, not a comment.
+pub(super) fn is_comment(line: &str) -> bool {
+    const FAULTS: [&str; 9] = ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!", "#SPILL!", "#CALC!"];
+    let is_overflow = || line.starts_with("###") && line.trim_start_matches('#').starts_with([',', ';']);
+    line.starts_with('#') && !FAULTS.iter().any(|fault| line.starts_with(fault)) && !is_overflow()
+}
+
 impl Lines {
     pub(crate) fn open(source: &Source) -> Checked<Self> {
         let mut bytes = BufReader::new(source.open()?);
@@ -117,7 +124,7 @@ impl Lines {
             let plain = self.block.as_bytes()[self.line.clone()]
                 .first()
                 .is_some_and(u8::is_ascii_alphanumeric);
-            if plain || !matches!(self.line().as_bytes(), [] | [b'#', ..]) {
+            if plain || !(self.line().is_empty() || is_comment(self.line())) {
                 return Ok(true);
             }
         }

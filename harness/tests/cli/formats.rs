@@ -63,3 +63,13 @@ fn every_movement_format_gives_the_crossing_worked_by_hand() {
         assert!((lab.run(&[])[0].number("delay_mean_s") - 40.0).abs() < 1e-6, "{content}");
     }
 }
+
+#[test]
+fn a_spreadsheets_fault_is_not_taken_for_a_comment() {
+    let lab = Lab::new();
+    let trace = |cell: &str| format!("start,end,a,b\n10,20.5,1,2\n{cell},25,1,3\n30,40,2,3\n");
+    assert_eq!(converted(&lab, trace("# 21"), &[]), CLEAN);
+    for cell in ["#DIV/0!", "#N/A", "#####"] {
+        lab.write("t", trace(cell)).fails(&["trace", "stats", "t"], 2, &["t:3", cell]);
+    }
+}

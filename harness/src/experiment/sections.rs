@@ -57,11 +57,14 @@ pub(crate) struct ScenarioSpec {
 
 impl ScenarioSpec {
     pub(crate) fn plan(&self, seed: u64) -> Result<ContactPlan, Invalid> {
-        let plan =
-            self.source.plan(seed).and_then(|plan| match (self.window.start, self.window.end) {
-                (None, None) => Ok(plan),
-                (start, end) => plan.between(start, end),
-            });
+        let whole = self
+            .window
+            .end
+            .map_or_else(|| self.source.plan(seed), |end| self.source.plan_until(seed, end));
+        let plan = whole.and_then(|plan| match (self.window.start, self.window.end) {
+            (None, None) => Ok(plan),
+            (start, end) => plan.between(start, end),
+        });
         plan.map_err(|error| error.within("scenario"))
     }
 

@@ -1,6 +1,7 @@
 //! Turns the ONE simulator's settings into an experiment file.
 
 mod assemble;
+mod events;
 mod settings;
 mod translate;
 

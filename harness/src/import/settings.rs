@@ -127,8 +127,10 @@ impl Settings {
             return Some(value.into());
         };
         self.used.borrow_mut().insert(key.into());
+        // An empty value unsets a default.
         Some(
-            value
+            Some(value)
+                .filter(|value| !value.is_empty())?
                 .split("%%")
                 .enumerate()
                 .map(|(index, part)| if index % 2 == 1 { pick(part).unwrap_or(part) } else { part })

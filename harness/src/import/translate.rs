@@ -1,8 +1,8 @@
 //! One run of the ONE as the tables of an experiment.
 
+use super::events::Events;
 use super::settings::Settings;
 use crate::error::Checked;
-use crate::input::{Source, messages};
 use dtn_sim_core::limits;
 use dtn_sim_core::units::Dimension::{self, Length, Rate, Size, Speed, Time};
 use serde_json::{Value, json};
@@ -16,16 +16,16 @@ pub(super) struct Translated {
     pub(super) seed: u64,
 }
 
-struct Group {
+pub(super) struct Group {
     number: usize,
-    hosts: Range<usize>,
+    pub(super) hosts: Range<usize>,
     /// What its nodes' names start with. Empty where they are numbers alone.
-    name: String,
+    pub(super) name: String,
 }
 
 impl Group {
     /// The names by which settings can refer to all its nodes.
-    fn members(&self) -> Vec<String> {
+    pub(super) fn members(&self) -> Vec<String> {
         if self.name.is_empty() {
             self.hosts.clone().map(|host| host.to_string()).collect()
         } else {
@@ -34,7 +34,7 @@ impl Group {
     }
 }
 
-fn quantities<const N: usize>(values: [f64; N], dimension: Dimension) -> Value {
+pub(super) fn quantities<const N: usize>(values: [f64; N], dimension: Dimension) -> Value {
     values.iter().map(|&value| dimension.format(value)).collect()
 }
 
@@ -61,7 +61,7 @@ pub(super) fn translate(settings: &Settings) -> Checked<Translated> {
         }
         None => match &groups
             .iter()
-            .map(|group| movement(settings, group))
+            .map(|group| movement(settings, group, &groups))
             .collect::<Checked<Vec<Value>>>()?[..]
         {
             [only] => merged(only.clone(), json!({"duration": end})),
@@ -108,7 +108,7 @@ pub(super) fn translate(settings: &Settings) -> Checked<Translated> {
 }
 
 /// `table` with the entries of `more` that are not null.
-fn merged(mut table: Value, more: Value) -> Value {
+pub(super) fn merged(mut table: Value, more: Value) -> Value {
     more.as_object()
         .into_iter()
         .flatten()
@@ -196,7 +196,7 @@ fn interface(settings: &Settings, group: &Group) -> Checked<String> {
     Ok(name)
 }
 
-fn movement(settings: &Settings, group: &Group) -> Checked<Value> {
+fn movement(settings: &Settings, group: &Group, all: &[Group]) -> Checked<Value> {
     let key = |name: &str| settings.of_group(group.number, name);
     let pace = || -> Checked<Value> {
         let (speed, pause) = (
@@ -223,7 +223,22 @@ fn movement(settings: &Settings, group: &Group) -> Checked<Value> {
     let pair = |key: &str| {
         Ok(quantities(settings.numbers::<2>(key)?.ok_or_else(|| settings.error(key, ""))?, Length))
     };
-    let model = match &*settings.text(&key("movementModel"))? {
+    let class = |group: &Group| settings.text(&settings.of_group(group.number, "movementModel"));
+    let has_map = all.iter().any(|group| class(group).is_ok_and(|class| class.contains("Map")));
+    if has_map && ["RandomWaypoint", "ExternalMovement"].contains(&&*class(group)?) {
+        settings.remark(format!("Not carried over: the ONE mirrors the map and moves it to the origin. Here it keeps its coordinates, so group {} may miss it.", group.number));
+    }
+    let model = match &*class(group)? {
+        // The ONE measures from the map's top left corner, downwards.
+        "StationaryMovement" if has_map => {
+            let files = (1..=settings.count("MapBasedMovement.nrofMapFiles", 31)?)
+                .map(|number| settings.path(&format!("MapBasedMovement.mapFile{number}")));
+            let [left, top] = crate::input::movement::top_left(files.collect::<Checked<_>>()?)?;
+            let [x, y] = settings
+                .numbers::<2>(&key("nodeLocation"))?
+                .ok_or_else(|| settings.error(&key("nodeLocation"), ""))?;
+            json!({"kind": "stationary", "at": [quantities([left + x, top - y], Length)]})
+        }
         "RandomWaypoint" => {
             settings.get("MovementModel.warmup").inspect(|_| settings.remark("MovementModel.warmup is not needed: random waypoint starts in its steady state.".into()));
             merged(
@@ -275,92 +290,16 @@ fn router(settings: &Settings, group: &Group) -> Checked<Value> {
             json!({"kind": "spray-and-wait", "copies": settings.count("SprayAndWaitRouter.nrofCopies", limits::NODES)?, "spray": spray})
         }
         "ProphetRouter" | "ProphetV2Router" => {
-            let (unit, version) = (
-                Time.format(settings.required(&format!("{class}.secondsInTimeUnit"))?),
-                (class == "ProphetV2Router").then_some("rfc6693"),
-            );
-            merged(
-                json!({"kind": "prophet", "unit": unit}),
-                json!({"version": version, "beta": own("beta")?, "gamma": own("gamma")?}),
-            )
+            let mut table = json!({"kind": "prophet", "unit": Time.format(settings.required(&format!("{class}.secondsInTimeUnit"))?)});
+            if class == "ProphetV2Router" {
+                // The RFC's equations, with the ONE's constants.
+                table = merged(
+                    table,
+                    json!({"version": "rfc6693", "encounter": 0.5, "gamma": 0.999_885_791, "delta": 0.0, "first_threshold": 0.0}),
+                );
+            }
+            merged(table, json!({"beta": own("beta")?, "gamma": own("gamma")?}))
         }
         other => unknown(settings, &key, other),
     })
-}
-
-/// The sources of events. dtnlab has one of contacts and one of messages.
-#[derive(Default)]
-struct Events {
-    contacts: Option<PathBuf>,
-    messages: Option<Result<PathBuf, usize>>,
-}
-
-impl Events {
-    fn read(settings: &Settings) -> Checked<Self> {
-        let mut events = Self::default();
-        for number in 1..=settings.count("Events.nrof", 1000)? {
-            let (class, left_out) =
-                (settings.text(&format!("Events{number}.class"))?, |what: &str| {
-                    settings.remark(format!("Not carried over: Events{number}, {what}."))
-                });
-            let (contacts, messages) = match &*class {
-                "MessageEventGenerator" => (None, Some(Err(number))),
-                "ExternalEventsQueue" => {
-                    let path = settings.path(&format!("Events{number}.filePath"))?;
-                    let (contacts, messages) =
-                        messages::survey(&Source::file(&path)).map_err(|error| {
-                            settings.error(&format!("Events{number}.filePath"), error)
-                        })?;
-                    (contacts.then(|| path.clone()), messages.then_some(Ok(path)))
-                }
-                _ => {
-                    left_out(&format!("a {class}"));
-                    continue;
-                }
-            };
-            if contacts.is_some() && events.contacts.is_some()
-                || messages.is_some() && events.messages.is_some()
-            {
-                left_out("a second source of contacts or messages");
-            }
-            (events.contacts, events.messages) =
-                (events.contacts.or(contacts), events.messages.or(messages));
-        }
-        Ok(events)
-    }
-
-    fn traffic(&self, settings: &Settings, groups: &[Group], ttl: String) -> Checked<Value> {
-        let number = match &self.messages {
-            None => return Ok(json!({"kind": "none"})),
-            Some(Ok(path)) => return Ok(json!({"kind": "file", "path": path, "ttl": ttl})),
-            Some(Err(number)) => number,
-        };
-        let range = |name: &str| settings.numbers::<2>(&format!("Events{number}.{name}"));
-        let required = |name: &str| {
-            range(name)?.ok_or_else(|| settings.error(&format!("Events{number}.{name}"), ""))
-        };
-        // The upper end of a range of hosts is not in it.
-        let hosts = |[low, high]: [f64; 2]| {
-            let all =
-                groups.iter().flat_map(|group| group.hosts.clone().map(move |host| (group, host)));
-            let names: Vec<String> = all
-                .clone()
-                .filter(|(_, host)| (low..high).contains(&(*host as f64)))
-                .map(|(group, host)| format!("{}{host}", group.name))
-                .collect();
-            (names.len() < all.count()).then_some(names)
-        };
-        settings.get(&format!("Events{number}.prefix"));
-        let during = range("time")?.map(|times| times.map(|time| Time.format(time)));
-        let traffic = json!({"kind": "uniform", "interval": quantities(required("interval")?, Time), "size": quantities(required("size")?, Size), "ttl": ttl});
-        let everyone = || groups.iter().flat_map(Group::members).collect();
-        let (sources, destinations) = (
-            range("hosts")?.and_then(hosts),
-            range("tohosts")?.map(|range| hosts(range).unwrap_or_else(everyone)),
-        );
-        Ok(merged(
-            traffic,
-            json!({"nodes": sources, "destinations": destinations, "start": during.as_ref().map(|times| &times[0]), "stop": during.as_ref().map(|times| &times[1])}),
-        ))
-    }
 }

@@ -32,8 +32,10 @@ pub(crate) struct Lines {
 
 /// What a spreadsheet leaves in a cell that it cannot compute or show is a faulty row, not a comment.
 pub(super) fn is_comment(line: &str) -> bool {
-    const FAULTS: [&str; 9] = ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!", "#SPILL!", "#CALC!"];
-    let is_overflow = || line.starts_with("###") && line.trim_start_matches('#').starts_with([',', ';']);
+    const FAULTS: [&str; 9] =
+        ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!", "#SPILL!", "#CALC!"];
+    let is_overflow =
+        || line.starts_with("###") && line.trim_start_matches('#').starts_with([',', ';']);
     line.starts_with('#') && !FAULTS.iter().any(|fault| line.starts_with(fault)) && !is_overflow()
 }
 

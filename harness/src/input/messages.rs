@@ -155,7 +155,15 @@ impl MessageFile {
         let by_address = |name: &str| {
             let (address, node) =
                 (events::address(name), (*addresses.get(events::address(name))?)?);
-            (name == address || plan.names()[node.index()] == address).then_some(node)
+            let known = &plan.names()[node.index()];
+            // An imported group that shares its name with another has its number added: `p2_7`.
+            let is_renamed = || {
+                known.split_once('_').is_some_and(|(group, _)| {
+                    group.trim_end_matches(|c: char| c.is_ascii_digit()).to_owned() + address
+                        == name
+                })
+            };
+            (name == address || known == address || is_renamed()).then_some(node)
         };
         let message = |listed: &Listed| {
             let node = |name: &str| {

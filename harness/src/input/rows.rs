@@ -191,8 +191,10 @@ impl Rows {
     ) -> Checked<Option<(Self, T)>> {
         let (mut lines, mut seen) = (Lines::open(source)?, 0);
         while seen < HEAD && lines.advance()? {
-            let (line, is_comment) =
-                (lines.untrimmed().trim_start_matches(['#', ' ']), super::lines::is_comment(lines.line()));
+            let (line, is_comment) = (
+                lines.untrimmed().trim_start_matches(['#', ' ']),
+                super::lines::is_comment(lines.line()),
+            );
             seen += usize::from(!is_comment && !line.is_empty());
             let mut is_data = false;
             for delimiter in DELIMITERS.into_iter().filter(|_| line.len() < 1 << 16) {

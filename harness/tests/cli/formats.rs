@@ -73,3 +73,17 @@ fn a_spreadsheets_fault_is_not_taken_for_a_comment() {
         lab.write("t", trace(cell)).fails(&["trace", "stats", "t"], 2, &["t:3", cell]);
     }
 }
+
+#[test]
+fn a_stray_up_does_not_join_a_pair_for_ever() {
+    let events =
+        "0 CONN 0 1 up\n5 CONN 0 1 up\n10 CONN 0 1 down\n500 CONN 0 1 up\n510 CONN 0 1 down\n";
+    assert_eq!(converted(&Lab::new(), events, &[]), "a,b,start,end\n0,1,0,10\n0,1,500,510\n");
+}
+
+#[test]
+fn a_link_never_closed_lasts_to_the_end_of_the_run() {
+    let lab = Lab::with(&[FROM_FILES]);
+    lab.write("contacts.csv", "0 CONN 0 1 up\n").write("messages.csv", "50 C M1 0 1 100\n");
+    assert_eq!(lab.run(&["--set", "scenario.end=1000 s"])[0].text("delivered"), "1");
+}

@@ -116,6 +116,12 @@ fn buses_follow_their_shapes_and_frequencies() {
         "trip_id,start_time,end_time,headway_secs\nt2,7:55:00,8:10:00,300\n",
     );
     assert_eq!(topology(&lab, &[]), (4.0, 6.0, 18.0));
+    // A run's time is its departure, however long it stands at the first stop.
+    lab.write("feed/stop_times.txt", FEED[5].1.replace("t2,08:00:00,", "t2,07:30:00,"));
+    assert_eq!(topology(&lab, &[]), (4.0, 6.0, 18.0));
+    assert!(
+        lab.ok(&["run", "x.toml", "--set", "scenario.date=2024-01-03"]).err.contains("past 24:00")
+    );
     lab.write("feed/stops.txt", "stop_id,stop_lat,stop_lon\nw,0,10\nm,0,10.02\n").fails(
         &["run", "x.toml"],
         2,

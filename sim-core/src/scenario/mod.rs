@@ -24,6 +24,11 @@ pub trait Scenario: Send + Sync {
     /// The plan for one seed.
     fn plan(&self, seed: u64) -> Result<ContactPlan, Invalid>;
 
+    /// The plan for a run that will end at `end`, for a scenario whose contacts can be open-ended.
+    fn plan_until(&self, seed: u64, _end: crate::units::Time) -> Result<ContactPlan, Invalid> {
+        self.plan(seed)
+    }
+
     /// Whether the plan depends on the seed. If not, all seeds share one.
     fn is_random(&self) -> bool {
         true

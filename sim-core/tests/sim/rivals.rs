@@ -171,3 +171,12 @@ fn each_census_against_what_poisson_meetings_imply() {
     assert_mean(&believed("recaptured", 1), 50.0, 0.03);
     assert_mean(&believed("estimated-as-printed", 100), 50.0, 0.01);
 }
+
+#[test]
+fn prophet_hears_of_a_peers_gain_during_a_contact_only_if_it_refreshes() {
+    // Node 1 meets the destination after it has told node 0 its table.
+    let with = |refresh| {
+        path("prophet", json!({"refresh": refresh}), &[(0, 1, 0, 99), (1, 2, 30, 31)], 50, 2)
+    };
+    assert_eq!([with(true), with(false)], [vec![0, 1], vec![0]]);
+}

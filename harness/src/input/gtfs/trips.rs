@@ -81,6 +81,11 @@ pub(super) fn read(
         legs += path.len() * trip.departures.len().max(1);
         limits::check("route", "legs", legs as f64, limits::LEGS)?;
         if trip.departures.is_empty() {
+            let is_late = path.last().is_some_and(|&(time, _)| time > 86_400.0);
+            repairs.count(
+                "trips past 24:00, which the end of the last day cuts short",
+                is_late.into(),
+            );
             repairs.count(
                 "trips without a block, each taken as a vehicle",
                 trip.block.is_empty().into(),
@@ -91,6 +96,8 @@ pub(super) fn read(
             continue;
         }
         repairs.count("runs from frequencies.txt, each taken as a vehicle", trip.departures.len());
+        // A run's time is when it leaves its first stop, not when it gets there.
+        let path = &path[usize::from(path.len() > 2 && path[0].1 == path[1].1)..];
         for (run, departs) in trip.departures.iter().enumerate() {
             let shifted =
                 path.iter().map(|&(time, place)| (time - path[0].0 + departs, place)).collect();

@@ -37,6 +37,16 @@ impl Paths {
     }
 }
 
+/// The least x and the greatest y of a map.
+pub(crate) fn top_left(paths: Vec<PathBuf>) -> Checked<[f64; 2]> {
+    let corner = |[x, y]: [f64; 2], point: &Point| [x.min(point.x), y.max(point.y)];
+    Ok(Paths::Many(paths)
+        .lines()?
+        .iter()
+        .flatten()
+        .fold([f64::INFINITY, f64::NEG_INFINITY], corner))
+}
+
 /// Each node takes the shortest way along the streets to a random point, and pauses there.
 #[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]

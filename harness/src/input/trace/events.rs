@@ -66,19 +66,12 @@ impl Log {
         .map_err(|error| rows.error(error))
     }
 
-    /// Ups and downs nest, since that is how overlapping contacts are written. Where `balanced_only`,
-    /// a pair with more ups than downs is read as a switch instead, so that one stray up does not
-    /// join it for ever.
-    fn finish(
-        mut self,
-        balanced_only: bool,
-        source: &Source,
-        contacts: &mut Collector,
-    ) -> Checked<()> {
+    /// Ups and downs nest, since that is how overlapping contacts are written. A pair with more ups
+    /// than downs is read as a switch instead, so that one stray up does not join it for ever.
+    fn finish(mut self, trace: &Trace, source: &Source, contacts: &mut Collector) -> Checked<()> {
         self.events.sort_by_key(|event| (event.pair, event.time));
         for events in self.events.chunk_by_mut(|a, b| a.pair == b.pair) {
-            let nests = !balanced_only
-                || 2 * events.iter().filter(|event| event.up).count() <= events.len();
+            let nests = 2 * events.iter().filter(|event| event.up).count() <= events.len();
             if nests {
                 events.sort_by_key(|event| (event.time, !event.up));
             }
@@ -104,7 +97,7 @@ impl Log {
             }
             if depth > 0 {
                 contacts.repairs.count("links never closed, taken to last to the end", 1);
-                add(contacts, since, self.last.unwrap_or(since))?;
+                add(contacts, since, self.last.max(trace.until).unwrap_or(since))?;
             }
         }
         Ok(())
@@ -138,7 +131,7 @@ pub(super) fn read_one(source: &Source, trace: &Trace, contacts: &mut Collector)
             }
         }
     }
-    log.finish(false, source, contacts)
+    log.finish(trace, source, contacts)
 }
 
 /// `@time a <-> b up|down`.
@@ -158,5 +151,5 @@ pub(super) fn read_dtnsim2(
         log.last = log.last.max(Some(time));
         log.add(&rows, time, [rows.text(1, "a node")?, rows.text(3, "a node")?], 4, contacts)?;
     }
-    log.finish(true, source, contacts)
+    log.finish(trace, source, contacts)
 }

@@ -73,6 +73,10 @@ pub(crate) struct Trace {
     #[arg(long)]
     #[serde(default)]
     pub(crate) nodes: Option<usize>,
+    /// The end of the run, if it is set, up to which a link that is never closed stays up.
+    #[arg(skip)]
+    #[serde(skip)]
+    until: Option<Time>,
 }
 
 /// Takes a bare unit for one of it.
@@ -139,6 +143,10 @@ impl Scenario for Trace {
 
     fn plan(&self, _: u64) -> Result<ContactPlan, Invalid> {
         Ok(self.read()?)
+    }
+
+    fn plan_until(&self, _: u64, end: Time) -> Result<ContactPlan, Invalid> {
+        Ok(Self { until: Some(end), ..self.clone() }.read()?)
     }
 
     fn is_random(&self) -> bool {

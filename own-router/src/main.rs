@@ -10,7 +10,7 @@ struct Gossip {
     /// The chance that a peer gets a copy.
     chance: Share,
     /// A copy that has come this many hops waits for the destination.
-    hops: u32,
+    max_hops: u32,
 }
 
 impl Protocol for Gossip {
@@ -27,7 +27,7 @@ impl Router for Gossip {
     type Packet = ();
 
     fn decide(&mut self, offer: &Offer<'_, ()>) -> Action<()> {
-        let spreads = offer.hops < self.hops && offer.coin() < self.chance.0;
+        let spreads = offer.hops < self.max_hops && offer.coin() < self.chance.0;
         if offer.delivers() || spreads { Action::Copy(()) } else { Action::Skip }
     }
 }
@@ -38,5 +38,5 @@ fn main() -> std::process::ExitCode {
 
 #[test]
 fn it_keeps_the_rules() {
-    dtnlab::sim::conformance::check(&Gossip { chance: Share(0.5), hops: 2 }, 1..=100).unwrap();
+    dtnlab::sim::conformance::check(&Gossip { chance: Share(0.5), max_hops: 2 }, 1..=100).unwrap();
 }

@@ -33,7 +33,7 @@ impl Check {
         }
         if failed > 0 {
             bail!(
-                "{failed} of {} experiments differ from their baselines; if that is meant, run `dtnlab check --bless`",
+                "{failed} of {} experiments lack a baseline or differ from it; to take the new values, add --bless",
                 experiments.len()
             );
         }
@@ -48,11 +48,17 @@ impl Check {
         table.append(&experiment.grid.theory);
         csv::write(&table, true, &mut current)?;
         let path = Folders::new(&self.out, experiment).results.join("baseline.csv");
-        let compared = std::fs::read(&path)
-            .map_err(anyhow::Error::from)
-            .and_then(|blessed| baseline::differences(&blessed, &current, &experiment.keys()));
-        let moved = compared
-            .unwrap_or_else(|error| vec![format!("no baseline in {}: {error}", path.display())]);
+        let is_new = !path.exists();
+        let moved = if is_new {
+            vec![format!("there was no baseline in {}", path.display())]
+        } else {
+            let compared = std::fs::read(&path)
+                .map_err(anyhow::Error::from)
+                .and_then(|blessed| baseline::differences(&blessed, &current, &experiment.keys()));
+            compared.unwrap_or_else(|error| {
+                vec![format!("cannot read the baseline in {}: {error}", path.display())]
+            })
+        };
         if self.bless && !moved.is_empty() {
             output::write(&path, current)?;
         }
@@ -60,6 +66,8 @@ impl Check {
             "unchanged"
         } else if self.bless {
             "blessed"
+        } else if is_new {
+            "NEW"
         } else {
             "MOVED"
         };

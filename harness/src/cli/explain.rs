@@ -85,7 +85,7 @@ impl Explain {
         });
         let point = point.ok_or_else(|| {
             BadInput(format!(
-                "the settings of row {} are no longer in {}",
+                "the settings of row {} are not in {}; give the same --set as for the run",
                 self.row,
                 experiment.file.display()
             ))

@@ -12,14 +12,15 @@ pub(super) struct New {
     file: PathBuf,
 }
 
-fn create(file: &Path, text: &str) -> Result<()> {
+fn create(file: &Path, text: &str, is_ready: bool) -> Result<()> {
     if file.symlink_metadata().is_ok() {
         return Err(
             BadInput(format!("{} exists already; name another file", file.display())).into()
         );
     }
     output::write(file, text)?;
-    say(format_args!("wrote {0}; now run `dtnlab run {0}`", file.display()));
+    let next = if is_ready { "now" } else { "edit it as said above, and then" };
+    say(format_args!("wrote {0}; {next} run `dtnlab run {0}`", file.display()));
     Ok(())
 }
 
@@ -32,6 +33,7 @@ impl New {
                 self.file.with_extension("toml")
             },
             include_str!("new.toml"),
+            true,
         )
     }
 }
@@ -55,7 +57,7 @@ impl ImportOne {
         imported.remarks.iter().for_each(|remark| say(crate::text::printable(remark)));
         self.out.as_ref().map_or_else(
             || output::print(imported.text.trim_end()),
-            |file| create(file, &imported.text),
+            |file| create(file, &imported.text, imported.is_ready),
         )
     }
 }

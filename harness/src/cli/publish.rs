@@ -42,6 +42,15 @@ pub(super) fn publish(
             "summary.md, summary.tex and report.html show the first {TYPESET} points; summary.csv has all"
         ));
     }
+    let is_idle = runs
+        .column("created")
+        .is_some_and(|created| created.cells().all(|cell| cell.number() == Some(0.0)));
+    if is_idle
+        && runs.rows() > 0
+        && experiment.grid.traffics.iter().any(|traffic| traffic.settings["kind"] != "none")
+    {
+        note(format!("{}: no message was created within the measured time", experiment.about.name));
+    }
     let wide = summary::imprecise(experiment, runs, &points);
     if wide > 0 {
         note(format!(

@@ -324,10 +324,12 @@ impl Grid {
             let taken =
                 |name: &&&str| self.labels.column(name).is_some() || super::is_reserved(name);
             if let Some(name) = names.iter().find(taken) {
-                return Err(root.blame(&Invalid::new(
-                    format!("sweep.{name}"),
-                    "another column has this name",
-                )));
+                let key = root.items_of("protocol").iter().find_map(|entry| entry.get(name));
+                let cause = "another column has this name, so it cannot be swept";
+                return Err(key.map_or_else(
+                    || root.blame(&Invalid::new(format!("sweep.{name}"), cause)),
+                    |key| key.error(cause),
+                ));
             }
             if self.protocol_keys.is_empty() {
                 self.protocol_keys = names.iter().map(ToString::to_string).collect();

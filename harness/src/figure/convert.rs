@@ -11,6 +11,9 @@ const SHARPNESS: f32 = 2.0;
 /// Writes the figure as SVG, PNG and PDF, at the `path` for each extension.
 pub(super) fn write_all(svg: &str, path: impl Fn(&str) -> PathBuf) -> Result<()> {
     output::write(&path("svg"), svg)?;
+    if svg.contains(|c: char| c >= '\u{2e80}') {
+        crate::error::note("the built-in font lacks East Asian characters and most emoji; they show in the SVG, but not in the PNG or PDF".into());
+    }
     let mut options = usvg::Options::default();
     options.fontdb_mut().load_font_source(usvg::fontdb::Source::Binary(std::sync::Arc::new(
         dejavu::sans::regular(),

@@ -77,6 +77,9 @@ pub(crate) fn tails(sets: [(&str, Vec<Time>); 2]) -> Chart {
             .map(|rank| Dot::at(times[rank - 1].as_secs(), rank as f64 / times.len() as f64))
             .collect();
         dots.reverse();
+        // Steps: just past one length, the share is that of the next.
+        let steps = dots.windows(2).flat_map(|pair| [Dot::at(pair[0].x, pair[1].y), pair[1]]);
+        let dots = dots.first().copied().into_iter().chain(steps).collect();
         let series =
             vec![Series { label: String::new(), style: Style::nth(0), shape: Shape::Curve, dots }];
         Panel {

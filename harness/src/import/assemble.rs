@@ -27,7 +27,11 @@ fn flatten(tables: &Value) -> Map<String, Value> {
         .collect()
 }
 
-pub(super) fn assemble(runs: &[Translated], settings: &Settings) -> Checked<String> {
+pub(super) fn assemble(
+    runs: &[Translated],
+    names: &[String],
+    settings: &Settings,
+) -> Checked<String> {
     let (seeds, cases) =
         (distinct(runs.iter().map(|run| run.seed)), distinct(runs.iter().map(|run| &run.tables)));
     let mut protocols = distinct(runs.iter().map(|run| run.protocol.clone()));
@@ -52,15 +56,16 @@ pub(super) fn assemble(runs: &[Translated], settings: &Settings) -> Checked<Stri
             .join(" ")
             .into();
     }
-    // A name is a folder, and one that varies with the run is no name for them all.
-    let name: String = settings
-        .get("Scenario.name")
-        .unwrap_or_default()
-        .chars()
+    // A name is a folder, and of names that vary with the run only the shared start suits them all.
+    let shared = names[0].char_indices().take_while(|&(at, c)| {
+        names.iter().all(|name| name.get(at..).is_some_and(|rest| rest.starts_with(c)))
+    });
+    let name: String = shared
         .take(100)
-        .map(|c| if c.is_alphanumeric() || "-_".contains(c) { c } else { '-' })
+        .map(|(_, c)| if c.is_alphanumeric() || c == '_' { c } else { '-' })
         .collect();
-    let mut experiment = json!({"name": if name.is_empty() { "imported" } else { &name }, "seeds": seeds, "protocol": protocols});
+    let name = name.trim_matches(['-', '_']);
+    let mut experiment = json!({"name": if name.is_empty() { "imported" } else { name }, "seeds": seeds, "protocol": protocols});
     let x = add_cases(&mut experiment, &cases);
     experiment["figure"] =
         json!([{"x": x, "y": ["delivery_ratio", "delay_mean_s", "overhead_ratio"]}]);

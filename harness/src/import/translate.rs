@@ -265,7 +265,10 @@ fn movement(settings: &Settings, group: &Group, all: &[Group]) -> Checked<Value>
 
 /// Keeps the class's name as the kind, so that the experiment refuses to run until one is chosen.
 fn unknown(settings: &Settings, key: &str, class: &str) -> Value {
-    settings.remark(format!("Not carried over: {key} = {class} has no counterpart; choose a `kind` in its place before running."));
+    settings.remark(format!(
+        "{}: {key} = {class} has no counterpart; choose a `kind` in its place.",
+        super::BLOCKER
+    ));
     json!({"kind": class})
 }
 

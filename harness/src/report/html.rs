@@ -112,18 +112,19 @@ impl Page<'_> {
         }
     }
 
-    /// Each table with its defaults filled in, once for each form that the sweep gives it.
+    /// Each table with its defaults filled in: what all its forms share, and then the rest of each.
     fn settings(&self) -> String {
         let part = |(name, variants): (&str, Vec<&Value>)| {
-            let line = |settings: &&Value| {
-                let keys = settings
-                    .as_object()
-                    .into_iter()
-                    .flatten()
-                    .filter(|(_, value)| !value.is_null());
+            let is_shared = |key: &str| variants.iter().all(|other| other[key] == variants[0][key]);
+            let line = |settings: &Value, shared: bool| {
+                let keys = settings.as_object().into_iter().flatten();
+                let keys = keys.filter(|(key, value)| !value.is_null() && is_shared(key) == shared);
                 [keys.map(|(key, value)| format!("{key} = {value}")).collect::<Vec<_>>().join(", ")]
             };
-            table([name], variants.iter().take(SHOWN).map(line)) + &cut_short(SHOWN, variants.len())
+            let own = variants.iter().take(SHOWN).map(|settings| line(settings, false));
+            let lines = variants.first().map(|first| line(first, true)).into_iter().chain(own);
+            table([name], lines.filter(|[line]| !line.is_empty()))
+                + &cut_short(SHOWN, variants.len())
         };
         self.experiment.grid.settings().map(part).concat()
     }

@@ -106,7 +106,15 @@ impl<'a> Story<'a> {
             self.name(source),
             self.name(destination)
         )];
-        lines.extend(self.events.iter().filter_map(|event| self.line(event)));
+        let delivery = self.events.iter().position(|event| event.kind == EventKind::Delivered);
+        let (before, after) =
+            self.events.split_at(delivery.map_or(self.events.len(), |index| index + 1));
+        lines.extend(before.iter().filter_map(|event| self.line(event)));
+        let later = after.iter().filter_map(|event| self.line(event)).count();
+        lines.extend(
+            (later > 0)
+                .then(|| format!("After that, {later} more things happened to its other copies.")),
+        );
         let way = |nodes: &mut dyn Iterator<Item = NodeId>| {
             nodes.map(|node| self.name(node)).collect::<Vec<_>>().join(" -> ")
         };

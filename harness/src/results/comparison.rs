@@ -140,7 +140,7 @@ impl<'a> Comparison<'a> {
         let header = self
             .shared
             .iter()
-            .chain(&["protocol", "less", "metric", "pairs", "difference", "p"])
+            .chain(&["protocol", "minus", "metric", "pairs", "difference", "p"])
             .map(ToString::to_string);
         Grid {
             header: header.collect(),

@@ -9,11 +9,11 @@ pub(crate) mod summary;
 
 mod view;
 
-use crate::error::BadInput;
+use crate::error::{BadInput, note};
 use crate::experiment::{Data, Experiment};
 use crate::limits;
 use crate::output;
-use crate::sweep::{Outcome, Run};
+use crate::sweep::{Outcome, Run, Stages};
 use crate::table::{Column, Holds, Table};
 use anyhow::Result;
 use std::collections::BTreeMap;
@@ -147,6 +147,14 @@ impl Results {
                 .into());
             }
             results.tables.insert(data, table);
+        }
+        let (stored, stages) = (results.table(Data::Runs).rows(), Stages::new(experiment));
+        let described = experiment.grid.points.len() * experiment.seeds.len();
+        if stored != described && !stages.is_open_ended() {
+            note(format!(
+                "the {stored} runs stored in {} are used as they are, though the settings now describe {described}",
+                folder.display()
+            ));
         }
         results.view = view::view(experiment, results.table(Data::Runs));
         Ok(results)

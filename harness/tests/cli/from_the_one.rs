@@ -59,3 +59,20 @@ fn messages_find_hosts_of_groups_that_share_a_name() {
     lab.write("x.toml", imported(&lab, "Events1.filePath = m.txt\nGroup2.groupID = p\n"));
     assert_eq!(lab.run(&[])[0].text("delivered"), "1");
 }
+
+#[test]
+fn what_blocks_a_run_comes_last_and_a_varying_name_keeps_its_start() {
+    let lab = Lab::new();
+    lab.write(
+        "s.txt",
+        format!(
+            "{SETTINGS}Scenario.name = all-%%Group.router%%\nGroup2.movementModel = BusMovement\n"
+        ),
+    );
+    let said = lab.ok(&["import-one", "s.txt", "--out", "x.toml"]).err;
+    assert!(
+        said.lines().nth_back(1).unwrap().contains("BusMovement") && !said.contains("now run"),
+        "{said}"
+    );
+    assert!(lab.read("x.toml").contains("name = \"all\""));
+}

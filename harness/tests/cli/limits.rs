@@ -58,3 +58,16 @@ fn extreme_values_that_make_sense_run() {
         ["0", too_large.text("created")]
     );
 }
+
+#[test]
+fn empty_inputs_are_pointed_out() {
+    let lab = Lab::with(&[FROM_FILES]);
+    lab.write("contacts.csv", "a,b,start,end\n")
+        .write("messages.csv", "time,source,destination,size\n");
+    let said = lab.ok(&["run", "x.toml"]).err;
+    assert!(
+        said.contains("contacts.csv has no contacts") && said.contains("no message was created"),
+        "{said}"
+    );
+    assert_eq!(lab.rows("results/x/runs.csv")[0].text("delivery_ratio"), "");
+}

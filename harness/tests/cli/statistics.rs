@@ -62,5 +62,6 @@ fn differences_are_paired_and_corrected() {
             .out
             .contains("direct & epidemic & Delivery")
     );
+    assert!(lab.ok(&["compare", "x.toml", "--seeds", "2"]).err.contains("the 10 runs stored"));
     lab.fails(&["compare", "x.toml", "--baseline", "epidemc"], 2, &["epidemic"]);
 }

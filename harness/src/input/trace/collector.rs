@@ -148,6 +148,9 @@ impl Collector {
             self.sightings.saturating_sub(plan.contacts().len()),
         );
         self.repairs.report(source);
+        if plan.contacts().is_empty() {
+            crate::error::note(format!("{source} has no contacts"));
+        }
         Ok(plan)
     }
 }

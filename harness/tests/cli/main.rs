@@ -15,6 +15,7 @@ mod run;
 mod shards;
 mod slurm;
 mod statistics;
+mod stored;
 mod support;
 mod sweeps;
 mod theory;

@@ -197,6 +197,32 @@ fn at_scale() -> Vec<Case> {
     ]
 }
 
+/// One run of each paper's heaviest kind.
+fn from_papers() -> Vec<Case> {
+    let case = |name: &str, bases: &[&str], kind: &str| {
+        let bases: Vec<PathBuf> = bases
+            .iter()
+            .map(|base| repository().join(format!("experiments/{base}.toml")))
+            .collect();
+        Case::new(format!("paper: {name}"), &format!("extends = {bases:?}\nseeds = 1"), kind)
+    };
+    let scenario_a = [
+        "scenario.nodes=100",
+        "scenario.area=['500 m', '500 m']",
+        "scenario.range=10 m",
+        "traffic.interval=['1 s', '2000 s']",
+    ];
+    vec![
+        case("MEED, 30 nodes for 28 days", &["meed-2007/_paper", "meed-2007/_wlan"], "meed"),
+        case("scenario A, epidemic, most load", &["spray-and-wait-2005/_contention"], "epidemic")
+            .set(&scenario_a),
+        case("PREP, most load", &["prep-2007/_paper"], "prep")
+            .set(&["scenario.area=9 km2", "traffic.interval=5 s"]),
+        case("DTLSR, a month at 30% uptime", &["dtlsr-2007/_paper"], "dtlsr")
+            .set(&["scenario.uptime=30%"]),
+    ]
+}
+
 pub(crate) fn all() -> impl Iterator<Item = Case> {
-    [beside_the_one(), beside_adyton(), at_scale()].into_iter().flatten()
+    [beside_the_one(), beside_adyton(), from_papers(), at_scale()].into_iter().flatten()
 }

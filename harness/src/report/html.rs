@@ -48,10 +48,10 @@ impl Page<'_> {
         let mut page = format!(
             "<!DOCTYPE html>\n<html lang=en>\n<meta charset=utf-8>\n<title>{name}</title>\n<style>\n{style}</style>\n<h1>{name}</h1>\n"
         );
-        for text in [&about.paper, &about.description, &about.method]
+        let lines = [&about.paper, &about.description, &about.method]
             .into_iter()
-            .filter(|text| !text.is_empty())
-        {
+            .flat_map(|text| text.lines());
+        for text in lines.filter(|line| !line.is_empty()) {
             page += &format!("<p>{}</p>\n", html(text));
         }
         let figures = self

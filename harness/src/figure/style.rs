@@ -71,6 +71,8 @@ impl Style {
 /// Gives a protocol the same style in every figure, and any other series one that is free.
 pub(super) struct Styles {
     protocols: IndexSet<String>,
+    /// The patterns of the protocols that the experiment has, which no other's variant may take.
+    reserved: Vec<usize>,
     given: Vec<(String, Style)>,
 }
 
@@ -82,10 +84,11 @@ impl Styles {
             .into_iter()
             .flat_map(|column| column.cells())
             .map(|cell| cell.to_string());
-        Self {
-            protocols: experiment.about.styles.iter().cloned().chain(labels).collect(),
-            given: Vec::new(),
-        }
+        let present: IndexSet<String> = labels.collect();
+        let protocols: IndexSet<String> =
+            experiment.about.styles.iter().chain(&present).cloned().collect();
+        let reserved = present.iter().filter_map(|label| protocols.get_index_of(label)).collect();
+        Self { protocols, reserved, given: Vec::new() }
     }
 
     /// The style of the series called `label`. Variants of a protocol share its colour.
@@ -93,9 +96,12 @@ impl Styles {
         if let Some(&(_, style)) = self.given.iter().find(|(other, _)| other == label) {
             return style;
         }
-        let taken = |style: Style| self.given.iter().any(|(_, other)| *other == style);
+        // Colour alone must never be what tells two series apart.
+        let taken =
+            |style: Style| self.given.iter().any(|(_, other)| other.pattern == style.pattern);
         let style = match protocol.and_then(|protocol| self.protocols.get_index_of(protocol)) {
-            Some(colour) => (colour..)
+            Some(colour) => std::iter::once(colour)
+                .chain((0..).filter(|pattern| !self.reserved.contains(pattern)))
                 .map(|pattern| Style { colour, pattern: Some(pattern) })
                 .find(|&style| !taken(style)),
             None => (0..).map(Style::nth).find(|&style| !taken(style)),
@@ -103,5 +109,20 @@ impl Styles {
         let style = style.unwrap_or(Style::GUIDE);
         self.given.push((label.into(), style));
         style
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_variant_keeps_its_colour_and_takes_no_other_protocols_pattern() {
+        let protocols = ["a", "b"].map(String::from).into();
+        let mut styles = super::Styles { protocols, reserved: vec![0, 1], given: Vec::new() };
+        let given = [("a", "a 1"), ("a", "a 2"), ("b", "b")]
+            .map(|(protocol, label)| styles.of(Some(protocol), label));
+        assert_eq!(
+            given.map(|style| (style.colour, style.pattern.unwrap())),
+            [(0, 0), (0, 2), (1, 1)]
+        );
     }
 }

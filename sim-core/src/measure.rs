@@ -1,7 +1,7 @@
 //! What a run measures beyond the standard counts, and when.
 
 use crate::engine::Engine;
-use crate::plan::{ContactPlan, Goal, NodeId, Query};
+use crate::plan::{ContactPlan, NodeId};
 use crate::record::{Ideal, Sample};
 use crate::traffic::Message;
 use crate::units::Time;
@@ -77,20 +77,10 @@ pub(crate) fn ideal(plan: &ContactPlan, messages: &[Message], latency: Time) -> 
     let (mut delivered, mut total) = (0, 0_i128);
     let same = |a: &Message, b: &Message| Message { size: b.size, ..*a } == *b;
     for batch in messages.chunk_by(same) {
-        let Message { source: from, destination: to, created: ready, expires, size } = batch[0];
-        let query = Query {
-            from,
-            to,
-            ready,
-            expires,
-            size,
-            rate: None,
-            latency,
-            goal: Goal::EarliestArrival,
-        };
+        let query = batch[0].ideal_query(latency);
         if let Some(last) = plan.journey(&query).and_then(|hops| hops.last().copied()) {
             delivered += batch.len() as u64;
-            total += i128::from((last.arrives - ready).0) * batch.len() as i128;
+            total += i128::from((last.arrives - query.ready).0) * batch.len() as i128;
         }
     }
     Ideal {

@@ -3,7 +3,6 @@
 use crate::experiment::{Claim, Experiment, Filter};
 use crate::results::paired::{self, BySeed};
 use crate::table::{Cell, Table};
-use crate::text;
 use dtn_sim_core::unknown_name;
 
 /// One quantity, by seed.
@@ -93,7 +92,7 @@ impl<'a> Subject<'a> {
     }
 
     pub(super) fn describe(&self, key: &str, row: usize) -> String {
-        text::setting(key, &self.table.cell(key, row), self.experiment.dimension(key))
+        self.experiment.phrase(self.table, row, &[key])
     }
 
     /// Names for `cases` from only the keys in which they differ.

@@ -35,17 +35,17 @@ impl Run {
     pub(super) fn execute(&self, registry: &Registry) -> Result<()> {
         match self.only {
             Some(run) => repeat(&self.selection.load_one(registry)?, run),
-            None if self.dry_run => self
-                .selection
-                .load(registry)?
-                .iter()
-                .try_for_each(|experiment| self.foresee(experiment, registry)),
+            None if self.dry_run => {
+                let (experiments, build) =
+                    (self.selection.load(registry)?, sweep::build(registry)?);
+                experiments.iter().try_for_each(|experiment| self.foresee(experiment, &build))
+            }
             None => run_all(&self.selection, registry, self.shard),
         }
     }
 
-    fn foresee(&self, experiment: &Experiment, registry: &Registry) -> Result<()> {
-        let identity = Identity::new(experiment, &sweep::build(registry)?);
+    fn foresee(&self, experiment: &Experiment, build: &str) -> Result<()> {
+        let identity = Identity::new(experiment, build);
         let cache = Cache::read(&Folders::new(&self.selection.out, experiment).results, &identity)?;
         let mut stages = Stages::new(experiment);
         while cache.lacking(&stages.share(self.shard)).is_empty()

@@ -134,10 +134,7 @@ impl Composer<'_> {
 
     /// "epidemic, buffer 5 MB".
     fn describe(&self, keys: &[&str], row: usize) -> String {
-        let parts = keys.iter().map(|key| {
-            text::setting(key, &self.table.cell(key, row), self.experiment.dimension(key))
-        });
-        parts.filter(|part| !part.is_empty()).collect::<Vec<_>>().join(", ")
+        self.experiment.phrase(self.table, row, keys)
     }
 
     fn y_label(&self, index: usize, y: Option<&Column>) -> String {

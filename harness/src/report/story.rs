@@ -3,7 +3,7 @@
 use crate::figure::chart::{Chart, Dimensioned, Dot, Panel, Series, Shape};
 use crate::figure::style::Style;
 use crate::text;
-use dtn_sim_core::plan::{ContactPlan, Goal, Hop, NodeId, Query};
+use dtn_sim_core::plan::{ContactPlan, Hop, NodeId};
 use dtn_sim_core::record::{Event, EventKind, RunRecord};
 use dtn_sim_core::traffic::{Message, MessageId};
 use dtn_sim_core::units::{Dimension, Time};
@@ -33,19 +33,7 @@ impl<'a> Story<'a> {
         latency: Time,
     ) -> Self {
         let message = record.messages[id.index()];
-        let Message { source: from, destination: to, created: ready, expires, size, .. } = message;
-        let oracle = plan
-            .journey(&Query {
-                from,
-                to,
-                ready,
-                expires,
-                size,
-                rate: None,
-                latency,
-                goal: Goal::EarliestArrival,
-            })
-            .unwrap_or_default();
+        let oracle = plan.journey(&message.ideal_query(latency)).unwrap_or_default();
         Self {
             plan,
             id,

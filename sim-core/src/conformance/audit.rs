@@ -1,7 +1,7 @@
 //! Replays an event log against the rules of a run.
 
 use super::Case;
-use crate::plan::{ContactPlan, Goal, NodeId, Query};
+use crate::plan::{ContactPlan, NodeId, Query};
 use crate::record::{Event, EventKind, RunRecord};
 use crate::traffic::MessageId;
 use crate::units::Time;
@@ -91,14 +91,8 @@ fn replay(
                 "delivered without arriving",
             )?;
             let best = plan.journey(&Query {
-                from: message.source,
-                to: message.destination,
-                ready: message.created,
-                expires: message.expires,
-                size: message.size,
                 rate: Some(case.network.bandwidth),
-                latency: case.network.latency,
-                goal: Goal::EarliestArrival,
+                ..message.ideal_query(case.network.latency)
             });
             let earliest = best.and_then(|hops| Some(hops.last()?.arrives));
             require(

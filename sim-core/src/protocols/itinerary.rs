@@ -77,8 +77,7 @@ impl Timetable {
     }
 
     pub(super) fn query(&self, from: NodeId, ready: Time, message: &Message, goal: Goal) -> Query {
-        let (to, expires, size) = (message.destination, message.expires, message.size);
-        Query { from, to, ready, expires, size, rate: Some(self.rate), latency: self.latency, goal }
+        Query { from, ready, rate: Some(self.rate), goal, ..message.ideal_query(self.latency) }
     }
 }
 

@@ -7,7 +7,7 @@ pub use per_node::PerNode;
 pub use uniform::Uniform;
 
 use crate::Invalid;
-use crate::plan::{ContactPlan, NodeId};
+use crate::plan::{ContactPlan, Goal, NodeId, Query};
 use crate::units::{Between, Bytes, Time};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -50,6 +50,12 @@ impl Message {
     #[must_use]
     pub fn living(self, ttl: Time) -> Self {
         Self { expires: if ttl == Time::NEVER { ttl } else { self.created + ttl }, ..self }
+    }
+
+    /// The search for its earliest arrival, from its source and with unlimited resources.
+    pub fn ideal_query(&self, latency: Time) -> Query {
+        let Self { source: from, destination: to, created: ready, expires, size } = *self;
+        Query { from, to, ready, expires, size, rate: None, latency, goal: Goal::EarliestArrival }
     }
 }
 

@@ -3,7 +3,7 @@
 use super::chart::{Chart, Dimensioned, Dot, Panel, Series, Shape};
 use super::style::Style;
 use crate::experiment::{Data, Figure, Scale};
-use crate::results::frame;
+use crate::results::aggregate;
 use crate::statistics::Estimate;
 use crate::table::{Column, Table};
 use anyhow::Result;
@@ -20,7 +20,7 @@ pub(super) fn means_over_seeds(
     let by_seed: Vec<Vec<Vec<usize>>> =
         groups.iter().map(|rows| table.groups(rows, &["seed"])).collect();
     if data == Data::Runs && by_seed.iter().flatten().all(|rows| rows.len() == 1) {
-        return Ok(frame::aggregate(&[y], groups)?.concat());
+        return Ok(aggregate(&[y], groups)?.concat());
     }
     let mean = |rows: &Vec<usize>| {
         let (sum, count) = rows
@@ -33,7 +33,7 @@ pub(super) fn means_over_seeds(
     let mut next = 0..;
     let groups: Vec<Vec<usize>> =
         by_seed.iter().map(|seeds| next.by_ref().take(seeds.len()).collect()).collect();
-    Ok(frame::aggregate(&[&means], &groups)?.concat())
+    Ok(aggregate(&[&means], &groups)?.concat())
 }
 
 fn values(column: &Column, rows: &[usize], scale: Scale) -> impl Iterator<Item = f64> {

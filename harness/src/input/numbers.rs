@@ -80,6 +80,10 @@ impl Numbers {
     /// A number of `unit`s or `h:mm:ss`, read without rounding.
     #[inline]
     pub(super) fn duration(&self, text: &str, unit: Time) -> Result<Time, String> {
+        whole_number(text, unit).map_or_else(|| self.any_duration(text, unit), Ok)
+    }
+
+    fn any_duration(&self, text: &str, unit: Time) -> Result<Time, String> {
         let time = match plain_decimal(text, unit)
             .filter(|_| !self.semicolons && self.decimal_mark.get() != Some(','))
         {
@@ -108,6 +112,11 @@ impl Numbers {
     /// Like [`duration`](Self::duration), or an ISO 8601 date as Unix time: UTC if it has no offset.
     #[inline]
     pub(super) fn instant(&self, text: &str, unit: Time) -> Result<Time, String> {
+        let usual = whole_number(text, unit).filter(|_| self.dates.get() == Some(false));
+        usual.map_or_else(|| self.any_instant(text, unit), Ok)
+    }
+
+    fn any_instant(&self, text: &str, unit: Time) -> Result<Time, String> {
         let is_date = text.len() >= 10 && text.as_bytes()[4] == b'-' && text.as_bytes()[7] == b'-';
         if self.dates.replace(Some(is_date)) == Some(!is_date)
             && (is_date || self.duration(text, unit).is_ok())
@@ -145,6 +154,15 @@ fn not_a_time(text: &str) -> String {
         );
     }
     format!("`{text}` is not a time; expected a number, h:mm:ss or an ISO date")
+}
+
+/// Digits alone, as a number of `unit`s within the limit. Most times in most files are such.
+#[inline(always)]
+fn whole_number(text: &str, unit: Time) -> Option<Time> {
+    let digit =
+        |number: i64, byte: u8| byte.is_ascii_digit().then(|| number * 10 + i64::from(byte - b'0'));
+    let number = (1..=18).contains(&text.len()).then(|| text.bytes().try_fold(0, digit))??;
+    Some(unit * number).filter(|&time| time <= LATEST)
 }
 
 /// Digits with at most one point, as a number of `unit`s.

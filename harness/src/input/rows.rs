@@ -37,7 +37,9 @@ impl Fields {
         let other = if delimiter == b' ' { b'\t' } else { delimiter };
         let (mut start, mut plain) = (0, true);
         for (index, byte) in line.bytes().enumerate() {
-            if byte == delimiter || byte == other {
+            if byte.wrapping_sub(b'-') <= b':' - b'-' {
+                // A digit, or a mark within a number: the usual case.
+            } else if byte == delimiter || byte == other {
                 self.ranges.push(start..index);
                 start = index + 1;
             } else if byte.cast_signed() <= b'"'.cast_signed() {
@@ -325,7 +327,7 @@ impl Rows {
     }
 
     /// A point in time: in `unit` if given, else in the header's unit, else in seconds.
-    #[inline]
+    #[inline(always)]
     pub(super) fn instant(&self, column: usize, what: &str, unit: Option<Time>) -> Checked<Time> {
         self.parse(column, what, |numbers, text| numbers.instant(text, self.unit(column, unit)))
     }

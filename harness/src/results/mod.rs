@@ -3,11 +3,14 @@
 pub(crate) mod baseline;
 pub(crate) mod comparison;
 pub(crate) mod csv;
-pub(crate) mod frame;
 pub(crate) mod paired;
 pub(crate) mod summary;
 
+mod aggregate;
+mod parquet;
 mod view;
+
+pub(crate) use aggregate::aggregate;
 
 use crate::error::{BadInput, note};
 use crate::experiment::{Data, Experiment};
@@ -107,7 +110,7 @@ impl Results {
             let [parquet, text] = ["parquet", "csv"]
                 .map(|extension| folder.join(format!("{}.{extension}", data.name())));
             if let Some(table) = self.tables.get(&data) {
-                output::write_with(&parquet, |file| frame::write_parquet(table, file))?;
+                output::write_with(&parquet, |file| parquet::write(table, file))?;
                 output::write_with(&text, |file| csv::write(table, true, file))?;
             } else {
                 [parquet, text].iter().for_each(|stale| _ = std::fs::remove_file(stale));
@@ -127,7 +130,7 @@ impl Results {
                     BadInput(format!("there is no {}; {again} first", path.display())).into()
                 );
             }
-            let table = frame::read_parquet(&path)
+            let table = parquet::read(&path)
                 .map_err(|error| BadInput(format!("{}: {error:#}", path.display())))?;
             let metrics = experiment
                 .metrics()

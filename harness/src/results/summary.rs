@@ -1,6 +1,6 @@
 //! A row for each point: every metric's mean, deviation, interval and count over the seeds.
 
-use super::{csv, frame};
+use super::{aggregate, csv};
 use crate::experiment::Experiment;
 use crate::statistics::Estimate;
 use crate::table::{Column, Holds, Table};
@@ -37,7 +37,7 @@ pub(crate) fn write_csv(
             Holds::WholeNumbers,
             points.iter().map(|rows| Some(rows.len() as f64)),
         ));
-        for (metric, estimates) in metrics.iter().zip(frame::aggregate(&metrics, points)?) {
+        for (metric, estimates) in metrics.iter().zip(aggregate(&metrics, points)?) {
             let part = |suffix: &str, value: fn(&Estimate) -> Option<f64>| {
                 Column::numbers(
                     &format!("{}_{suffix}", metric.name),
@@ -90,7 +90,7 @@ pub(crate) fn headline(
     let mut header: Vec<String> = keys.iter().map(ToString::to_string).collect();
     header.push("seeds".into());
     header.extend(metrics.iter().map(|metric| text::column_label(&metric.name)));
-    let estimates = frame::aggregate(&metrics, points)?;
+    let estimates = aggregate(&metrics, points)?;
     let row = |(point, rows): (usize, &Vec<usize>)| {
         let labels =
             keys.iter().map(|key| text::cell(&runs.cell(key, rows[0]), experiment.dimension(key)));

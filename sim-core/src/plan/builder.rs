@@ -60,6 +60,7 @@ impl PlanBuilder {
     }
 
     /// Adds a two-way contact at the network's rate and latency.
+    #[inline]
     pub fn contact(&mut self, a: NodeId, b: NodeId, start: Time, end: Time) {
         self.push(Contact { a: a.min(b), b: a.max(b), start, end, channel: 0 });
     }
@@ -75,6 +76,7 @@ impl PlanBuilder {
         self.push(Contact { a, b, start, end, channel: two_way + u32::from(channel.one_way) });
     }
 
+    #[inline]
     fn push(&mut self, contact: Contact) {
         if self.contacts.len() == limits::CONTACTS {
             self.overflowed = true;
@@ -89,6 +91,7 @@ impl PlanBuilder {
     }
 
     /// Whether the limit on contacts is passed, so that [`build`](Self::build) will fail.
+    #[inline]
     pub fn is_full(&self) -> bool {
         self.overflowed
     }

@@ -39,7 +39,7 @@ impl Collector {
     }
 
     /// The node called `name`, unless `ids` leaves it out.
-    #[inline]
+    #[inline(always)]
     pub(super) fn node(&mut self, name: &str) -> Result<Option<NodeId>, String> {
         // Most traces number their nodes, and a table is quicker than a hash.
         let digit = |number: usize, byte: u8| {
@@ -48,9 +48,13 @@ impl Collector {
         let number = (name.len() <= 6 && !name.starts_with('0'))
             .then(|| name.bytes().try_fold(0, digit))
             .flatten();
-        if let Some(&node @ Some(_)) = number.and_then(|number| self.by_number.get(number)) {
-            return Ok(node);
+        match number.and_then(|number| self.by_number.get(number)) {
+            Some(&node @ Some(_)) => Ok(node),
+            _ => self.by_name(name, number),
         }
+    }
+
+    fn by_name(&mut self, name: &str, number: Option<usize>) -> Result<Option<NodeId>, String> {
         let node = self.look_up(crate::input::node_name(name))?;
         if let Some(number) = number {
             self.by_number.resize(self.by_number.len().max(number + 1), None);
@@ -100,7 +104,7 @@ impl Collector {
         self.add_between(pair, start, end, channel)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn add_between(
         &mut self,
         pair: Option<(NodeId, NodeId)>,

@@ -1,13 +1,16 @@
-//! All that polars does: aggregation, and Parquet.
+//! Tables as Parquet, through polars.
 
-use crate::statistics::Estimate;
 use crate::table::{Cell, Column, Holds, Table};
 use anyhow::{Result, bail};
-use polars::prelude::{self as pl, DataFrame, DataType, IntoColumn, NewChunkedArray, SerReader};
+use polars::prelude::{
+    self as pl, DataFrame, DataType, IntoColumn, NewChunkedArray, SchemaExt, SerReader,
+};
+use polars_parquet::read::ParquetError;
+use polars_parquet::write::{self as parquet, FallibleStreamingIterator};
 use std::path::Path;
 
 const FORMAT_KEY: &str = "dtnlab.format";
-/// The version of the Parquet files. A change of it needs a migration in [`read_parquet`].
+/// The version of the Parquet files. A change of it needs a migration in [`read`].
 const FORMAT: u32 = 1;
 /// Rows handed to polars at once, which bounds the memory that its copy takes.
 const BATCH: usize = 100_000;
@@ -33,40 +36,26 @@ fn to_polars(column: &Column, rows: impl Iterator<Item = usize>) -> pl::Column {
     }
 }
 
-/// For each of `columns`, an estimate of its mean within each of `groups`, which are not empty.
-///
-/// Each group is summed by one thread in the order of its rows, so the bytes never vary.
-pub(crate) fn aggregate(columns: &[&Column], groups: &[Vec<usize>]) -> Result<Vec<Vec<Estimate>>> {
-    if groups.is_empty() {
-        return Ok(vec![Vec::new(); columns.len()]);
-    }
-    let numbers = (0_u32..).zip(groups).flat_map(|(group, rows)| rows.iter().map(move |_| group));
-    let frame = DataFrame::new_infer_height(vec![
-        pl::UInt32Chunked::from_iter_values("group".into(), numbers).into_column(),
-    ])?;
-    let grouped = frame.group_by_stable(["group"])?;
-    let estimates = |column: &&Column| {
-        let values = pl::Float64Chunked::from_iter_options(
-            "".into(),
-            groups.iter().flatten().map(|&row| column.number(row)),
-        )
-        .into_column();
-        // SAFETY: the groups index the rows of `frame`, and `values` has exactly as many.
-        let (means, deviations) = unsafe {
-            (values.agg_mean(grouped.get_groups()), values.agg_std(grouped.get_groups(), 1))
-        };
-        let counts =
-            groups.iter().map(|rows| rows.iter().filter_map(|&row| column.number(row)).count());
-        let moments = means.f64()?.iter().zip(deviations.f64()?.iter());
-        Ok(moments
-            .zip(counts)
-            .map(|((mean, deviation), count)| Estimate::new(mean, deviation, count))
-            .collect())
-    };
-    columns.iter().map(estimates).collect()
+/// One column's compressed pages. The usual writer takes longer over a dictionary, and over a
+/// column with no values, than a short experiment takes to run.
+fn encode(
+    array: &pl::ArrayRef,
+    kind: parquet::ParquetType,
+    options: parquet::WriteOptions,
+) -> pl::PolarsResult<
+    parquet::DynStreamingIterator<'static, parquet::CompressedPage, pl::PolarsError>,
+> {
+    let nested = parquet::to_nested(&**array, &kind)?.remove(0);
+    let leaf = parquet::to_parquet_leaves(kind).remove(0);
+    let pages =
+        parquet::array_to_pages(&**array, leaf, &nested, options, parquet::Encoding::Plain)?;
+    let pages =
+        pages.map(|page| page.map_err(|error| ParquetError::InvalidParameter(error.to_string())));
+    let compressed = parquet::Compressor::new(pages, options.compression, Vec::new());
+    Ok(parquet::DynStreamingIterator::new(compressed.map_err(pl::PolarsError::from)))
 }
 
-pub(super) fn write_parquet(table: &Table, sink: impl std::io::Write) -> Result<()> {
+pub(super) fn write(table: &Table, sink: impl std::io::Write) -> Result<()> {
     let batch = |start: usize| {
         let rows = start..table.rows().min(start + BATCH);
         DataFrame::new(
@@ -74,23 +63,33 @@ pub(super) fn write_parquet(table: &Table, sink: impl std::io::Write) -> Result<
             table.columns.iter().map(|column| to_polars(column, rows.clone())).collect(),
         )
     };
-    let version = pl::KeyValueMetadata::from_static(vec![(FORMAT_KEY.into(), FORMAT.to_string())]);
     let first = batch(0)?;
-    let mut writer = pl::ParquetWriter::new(sink)
-        .with_compression(pl::ParquetCompression::Snappy)
-        .with_statistics(pl::StatisticsOptions::empty())
-        .with_key_value_metadata(Some(version))
-        .set_parallel(false)
-        .batched(first.schema())?;
-    writer.write_batch(&first)?;
-    for start in (BATCH..table.rows()).step_by(BATCH) {
-        writer.write_batch(&batch(start)?)?;
+    let schema = first.schema().to_arrow(pl::CompatLevel::newest());
+    let options = parquet::WriteOptions {
+        statistics: parquet::StatisticsOptions::empty(),
+        compression: parquet::CompressionOptions::Snappy,
+        version: parquet::Version::V1,
+        data_page_size: None,
+    };
+    let version = parquet::KeyValue::new(FORMAT_KEY.into(), FORMAT.to_string());
+    let metadata = vec![parquet::schema_to_metadata_key(&schema), version];
+    let mut writer = parquet::FileWriter::try_new(sink, schema, options)?;
+    let rest = (BATCH..table.rows()).step_by(BATCH).map(batch);
+    for frame in std::iter::once(Ok(first)).chain(rest) {
+        for chunk in
+            frame?.iter_chunks(pl::CompatLevel::newest(), false).filter(|chunk| !chunk.is_empty())
+        {
+            let kinds = writer.parquet_schema().fields().to_vec();
+            let columns =
+                chunk.arrays().iter().zip(kinds).map(|(array, kind)| encode(array, kind, options));
+            writer.write(chunk.len() as u64, parquet::DynIter::new(columns))?;
+        }
     }
-    writer.finish()?;
+    writer.end(Some(metadata))?;
     Ok(())
 }
 
-pub(super) fn read_parquet(path: &Path) -> Result<Table> {
+pub(super) fn read(path: &Path) -> Result<Table> {
     let mut reader = pl::ParquetReader::new(std::fs::File::open(path)?);
     let entries = reader.get_metadata()?.key_value_metadata.iter().flatten();
     match entries

@@ -5,6 +5,7 @@ use crate::router::{Protocol, Setup};
 use crate::{Invalid, from_table, unknown_name};
 use schemars::{Schema, SchemaGenerator};
 use serde_json::Value;
+use std::any::Any;
 
 mod sealed {
     /// The routers of a protocol, which only this crate can open.
@@ -13,7 +14,7 @@ mod sealed {
 use sealed::Built;
 
 /// A [`Protocol`] whose type is known only at run time. Every protocol is one.
-pub trait AnyProtocol: Send + Sync {
+pub trait AnyProtocol: Any + Send + Sync {
     /// Its [`Protocol::KIND`].
     fn kind(&self) -> &'static str;
 

@@ -1,14 +1,16 @@
 //! Puts a plan, messages, a network and a protocol together, and runs them.
 
-use crate::engine::{Cast, Engine, Ledger};
+use crate::engine::{Cast, Engine, Flood, Ledger};
 use crate::measure::{self, Sampler};
 use crate::medium::{CarrierSense, IndependentLinks, Medium, OneAtATime, Slotted};
 use crate::network::{MediumKind, Network};
 use crate::plan::{ContactPlan, NodeId};
+use crate::protocols::Epidemic;
 use crate::record::{RunRecord, Sample};
 use crate::router::Setup;
 use crate::traffic::Message;
 use crate::{AnyProtocol, Invalid, Measure, limits};
+use std::any::Any;
 use std::sync::Arc;
 
 /// All of a run but its protocol. Errors name keys as an experiment file does.
@@ -20,6 +22,14 @@ pub struct Simulation {
     network: Network,
     measure: Measure,
     seed: u64,
+}
+
+/// What a run is made of, once its settings have been checked.
+struct Parts<'a> {
+    cast: Cast,
+    capacities: Vec<u64>,
+    ledger: Ledger,
+    sampler: Option<Sampler<'a>>,
 }
 
 impl Simulation {
@@ -57,21 +67,34 @@ impl Simulation {
         protocol: &dyn AnyProtocol,
         exceptions: &[(Vec<NodeId>, &dyn AnyProtocol)],
     ) -> Result<RunRecord, Invalid> {
-        let (mut engine, sampler) = self.prepare(protocol, exceptions)?;
-        let (plan, nodes) = (&*self.plan, self.plan.nodes());
-        let samples = match self.network.medium {
-            MediumKind::Slotted => {
-                play(&mut engine, plan, Slotted::new(plan, self.network.slots), sampler)
-            }
-            MediumKind::Csma => {
-                play(&mut engine, plan, CarrierSense::new(plan, self.network.csma), sampler)
-            }
-            MediumKind::Links => play(&mut engine, plan, IndependentLinks::default(), sampler),
-            MediumKind::OneAtATime => play(&mut engine, plan, OneAtATime::new(nodes), sampler),
+        let Parts { cast, capacities, ledger, sampler } = self.prepare(protocol, exceptions)?;
+        let (plan, network) = (&*self.plan, &self.network);
+        let floods = (protocol as &dyn Any).is::<Epidemic>()
+            && exceptions.is_empty()
+            && !self.measure.events
+            && sampler.is_none()
+            && Flood::applies(plan, self.messages.len(), network);
+        let ((ledger, held), samples) = if floods {
+            (Flood::new(&self.messages, &capacities, ledger).run(plan), Vec::new())
+        } else {
+            let messages = Arc::clone(&self.messages);
+            let mut engine =
+                Engine::new(network, messages, &capacities, cast, self.seed, ledger, plan.start());
+            let samples = match network.medium {
+                MediumKind::Slotted => {
+                    play(&mut engine, plan, Slotted::new(plan, network.slots), sampler)
+                }
+                MediumKind::Csma => {
+                    play(&mut engine, plan, CarrierSense::new(plan, network.csma), sampler)
+                }
+                MediumKind::Links => play(&mut engine, plan, IndependentLinks::default(), sampler),
+                MediumKind::OneAtATime => {
+                    play(&mut engine, plan, OneAtATime::new(plan.nodes()), sampler)
+                }
+            };
+            (engine.close(), samples)
         };
-        let held = engine.copies_held();
-        let Ledger { counts, outcomes, measured, in_flight, fingerprint, events, .. } =
-            engine.world.ledger;
+        let Ledger { counts, outcomes, measured, in_flight, fingerprint, events, .. } = ledger;
         let ideal = || measure::ideal(plan, &self.messages[measured.clone()], self.network.latency);
         Ok(RunRecord {
             ideal: self.measure.ideal.then(ideal),
@@ -103,7 +126,7 @@ impl Simulation {
         &self,
         protocol: &dyn AnyProtocol,
         exceptions: &[(Vec<NodeId>, &dyn AnyProtocol)],
-    ) -> Result<(Engine, Option<Sampler<'_>>), Invalid> {
+    ) -> Result<Parts<'_>, Invalid> {
         self.network.check().map_err(|error| error.within("network"))?;
         self.check_messages().map_err(|error| error.within("traffic"))?;
         let in_measure = |error: Invalid| error.within("measure");
@@ -117,17 +140,7 @@ impl Simulation {
         let sampler = sampler.transpose().map_err(in_measure)?;
         let cast = self.cast(protocol, exceptions).map_err(|error| error.within("protocol"))?;
         let ledger = Ledger::new(&self.messages, window, self.measure.events);
-        let messages = Arc::clone(&self.messages);
-        let engine = Engine::new(
-            &self.network,
-            messages,
-            &self.capacities()?,
-            cast,
-            self.seed,
-            ledger,
-            self.plan.start(),
-        );
-        Ok((engine, sampler))
+        Ok(Parts { cast, capacities: self.capacities()?, ledger, sampler })
     }
 
     fn check_messages(&self) -> Result<(), Invalid> {

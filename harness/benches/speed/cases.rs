@@ -125,8 +125,11 @@ fn beside_adyton() -> Vec<Case> {
     );
     let case = |(kind, buffer): (&'static str, Option<u32>)| {
         let limit = buffer.map_or("inf".into(), |messages| format!("{messages} B"));
-        let case = Case::new(format!("Adyton: 100 of {kind}, {limit}"), &base, kind)
+        let mut case = Case::new(format!("Adyton: 100 of {kind}, {limit}"), &base, kind)
             .set(&[&format!("network.buffer={limit}")]);
+        // Adyton's PRoPHET moves one copy, and swaps tables as a contact starts.
+        case.experiment
+            .extend((kind == "prophet").then_some("single_copy = true\nrefresh = false\n"));
         Case { prepare: adyton::write_trace, ..case }
             .beside(move |scratch| adyton::time(kind, buffer, scratch))
     };

@@ -9,6 +9,8 @@ use std::collections::BinaryHeap;
 pub(crate) struct Agenda<T> {
     heap: BinaryHeap<Entry<T>>,
     inserted: u64,
+    /// The time of the first item, which is asked for far more often than it changes.
+    next: Time,
 }
 
 #[derive(Debug)]
@@ -20,21 +22,21 @@ struct Entry<T> {
 
 impl<T> Default for Agenda<T> {
     fn default() -> Self {
-        Self { heap: BinaryHeap::new(), inserted: 0 }
+        Self { heap: BinaryHeap::new(), inserted: 0, next: Time::NEVER }
     }
 }
 
 impl<T> Agenda<T> {
     #[inline]
     pub(crate) fn push(&mut self, time: Time, item: T) {
-        self.inserted += 1;
+        (self.inserted, self.next) = (self.inserted + 1, self.next.min(time));
         self.heap.push(Entry { time, order: self.inserted, item });
     }
 
     /// The time of the first item, or never.
     #[inline]
     pub(crate) fn next_time(&self) -> Time {
-        self.heap.peek().map_or(Time::NEVER, |entry| entry.time)
+        self.next
     }
 
     #[inline]
@@ -45,7 +47,12 @@ impl<T> Agenda<T> {
     /// The first item, if it is due by `now`.
     #[inline]
     pub(crate) fn pop_due(&mut self, now: Time) -> Option<T> {
-        if self.next_time() <= now { self.heap.pop().map(|entry| entry.item) } else { None }
+        if self.next > now {
+            return None;
+        }
+        let first = self.heap.pop()?;
+        self.next = self.heap.peek().map_or(Time::NEVER, |entry| entry.time);
+        Some(first.item)
     }
 }
 

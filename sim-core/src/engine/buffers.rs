@@ -194,15 +194,13 @@ impl Buffers {
             (arrival, [previous, Slot::NONE], [Slot::NONE, next]);
 
         let key = self.holdings.key(node, message);
-        if self.holdings.at(self.holdings.key(node, message)).held == 0 {
+        if self.holdings.hold(node, message) {
             self.page_of[key] = self.free_pages.pop().unwrap_or_else(|| {
                 self.pages.push([Slot::NONE; 64]);
                 self.pages.len() as u32 - 1
             });
         }
         self.pages[self.page_of[key] as usize][message.index() % 64] = slot;
-        self.holdings.insert(holdings::held, node, message);
-        self.holdings.insert(holdings::relayable, node, message);
     }
 
     /// Takes a copy of `size` out of its buffer, and releases its slot.
@@ -222,9 +220,7 @@ impl Buffers {
         self[before].of_message[1] = after;
         self[after].of_message[0] = before;
 
-        self.holdings.remove(holdings::held, node, message);
-        self.holdings.remove(holdings::relayable, node, message);
-        if self.holdings.at(self.holdings.key(node, message)).held == 0 {
+        if self.holdings.let_go(node, message) {
             self.free_pages.push(self.page_of[self.holdings.key(node, message)]);
         }
         self.release(slot);

@@ -1,7 +1,7 @@
 //! Control traffic: routers' packets, summary vectors and delivery receipts.
 
-use super::links::LinkId;
-use super::message_sets::{MessageSets, members};
+use super::links::{LinkId, Spoke};
+use super::message_set::{MessageSet, members};
 use super::world::World;
 use crate::network::ControlCost;
 use crate::plan::NodeId;
@@ -12,8 +12,11 @@ use std::any::Any;
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-/// Wire size of a message's id in a summary vector or a list of receipts, and of their header.
-const ID_BYTES: u64 = 8;
+/// The wire size of a summary vector or a list of receipts: 8 bytes for each id, and for the header.
+#[inline]
+pub(super) fn list_size(ids: u64) -> Bytes {
+    Bytes(8 * (1 + ids))
+}
 
 /// The content of a control frame.
 #[derive(Debug, Clone)]
@@ -41,7 +44,7 @@ pub(crate) struct Mail {
     /// The nodes whose queue of broadcasts has grown.
     pub(super) broadcasters: Vec<NodeId>,
     /// By node, the messages it knows to be delivered, if receipts are in use.
-    receipts: Option<MessageSets>,
+    receipts: Option<Vec<MessageSet>>,
     /// By node, how many live messages it has received as their destination.
     pub(super) delivered: Vec<u32>,
 }
@@ -52,7 +55,7 @@ impl Mail {
             inbox: VecDeque::new(),
             broadcasts: vec![VecDeque::new(); if shared_channel { nodes } else { 0 }],
             broadcasters: Vec::new(),
-            receipts: receipts.then(|| MessageSets::new(nodes, messages)),
+            receipts: receipts.then(|| (0..nodes).map(|_| MessageSet::new(messages)).collect()),
             delivered: vec![0; nodes],
         }
     }
@@ -75,6 +78,7 @@ impl World {
         }
     }
 
+    #[inline]
     fn post(&mut self, link: LinkId, payload: Payload) {
         self.mail.inbox.push_back(Letter {
             from: self.links[link].from,
@@ -88,14 +92,14 @@ impl World {
         if self.control_is_free() {
             self.ledger.control(self.now, size);
             for index in 0..self.links.from(node).len() {
-                self.post(self.links.from(node)[index], payload.clone());
+                self.post(self.links.from(node)[index].link, payload.clone());
             }
         } else if let Some(queue) = self.mail.broadcasts.get_mut(node.index()) {
             queue.push_back((payload, size));
             self.mail.broadcasters.push(node);
         } else {
             for index in 0..self.links.from(node).len() {
-                self.send(self.links.from(node)[index], payload.clone(), size);
+                self.send(self.links.from(node)[index].link, payload.clone(), size);
             }
         }
     }
@@ -103,11 +107,7 @@ impl World {
     /// The size of a vector of what `node` holds and has been delivered.
     #[inline]
     pub(super) fn summary_size(&self, node: NodeId) -> Bytes {
-        Bytes(
-            ID_BYTES
-                * (1 + self.buffers.count(node) as u64
-                    + u64::from(self.mail.delivered[node.index()])),
-        )
+        list_size(self.buffers.count(node) as u64 + u64::from(self.mail.delivered[node.index()]))
     }
 
     pub(crate) fn send_summary(&mut self, link: LinkId) {
@@ -124,7 +124,7 @@ impl World {
 
     #[inline]
     pub(super) fn has_receipt(&self, node: NodeId, id: MessageId) -> bool {
-        self.mail.receipts.as_ref().is_some_and(|receipts| receipts.contains(node.index(), id))
+        self.mail.receipts.as_ref().is_some_and(|receipts| receipts[node.index()].contains(id))
     }
 
     /// Sends the receipts for live messages that the other end of `link` lacks.
@@ -132,13 +132,13 @@ impl World {
     pub(super) fn send_receipts(&mut self, link: LinkId) {
         let Some(receipts) = &self.mail.receipts else { return };
         let (from, to) = (self.links[link].from.index(), self.links[link].to.index());
-        let news = receipts
-            .words(from)
-            .flat_map(|(index, word)| members(index, word & !receipts.word(to, index)));
+        let news = receipts[from]
+            .words()
+            .flat_map(|(index, word)| members(index, word & !receipts[to].word(index)));
         let news: Vec<MessageId> =
             news.filter(|id| self.messages[id.index()].expires > self.now).collect();
         if !news.is_empty() {
-            let size = Bytes(ID_BYTES * (1 + news.len() as u64));
+            let size = list_size(news.len() as u64);
             self.send(link, Payload::Receipts(news.into()), size);
         }
     }
@@ -148,20 +148,19 @@ impl World {
     pub(super) fn read_receipts(&mut self, node: NodeId, ids: &[MessageId]) {
         let Some(receipts) = &mut self.mail.receipts else { return };
         let news: Vec<MessageId> =
-            ids.iter().copied().filter(|&id| !receipts.contains(node.index(), id)).collect();
-        news.iter().for_each(|&id| receipts.insert(node.index(), id));
+            ids.iter().copied().filter(|&id| !receipts[node.index()].contains(id)).collect();
+        news.iter().for_each(|&id| receipts[node.index()].insert(id));
         for &id in &news {
             self.buffers.holdings.set_refused(node, id, true);
             self.remove_if_idle(node, id, EventKind::Discarded);
         }
         self.unblock(node);
         for index in 0..self.links.from(node).len() {
-            let link = self.links.from(node)[index];
-            let peer = self.links[link].to;
+            let Spoke { link, peer } = self.links.from(node)[index];
             let untold: Vec<MessageId> =
                 news.iter().copied().filter(|&id| !self.has_receipt(peer, id)).collect();
             if !untold.is_empty() {
-                let size = Bytes(ID_BYTES * (1 + untold.len() as u64));
+                let size = list_size(untold.len() as u64);
                 self.send(link, Payload::Receipts(untold.into()), size);
             }
         }

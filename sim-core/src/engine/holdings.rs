@@ -1,6 +1,6 @@
 //! Where each node stands with each message, a bit apiece.
 
-use super::message_sets::{bits, members};
+use super::message_set::{bits, members};
 use crate::plan::NodeId;
 use crate::traffic::MessageId;
 
@@ -8,7 +8,7 @@ use crate::traffic::MessageId;
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Word {
     /// Those in its buffer.
-    pub(super) held: u64,
+    held: u64,
     /// Those of them that it might give to a relay.
     relayable: u64,
     /// Those it has no use for: held, on their way to it, or known to be delivered.
@@ -22,6 +22,12 @@ impl Word {
     #[inline]
     fn could_send(self, peer: Self) -> u64 {
         (self.relayable | self.held & peer.awaited) & !peer.refused
+    }
+
+    /// Whether that takes in message `id`, which is one of these 64.
+    #[inline]
+    pub(super) fn offers(self, peer: Self, id: MessageId) -> bool {
+        self.could_send(peer) & bit(id.index()) != 0
     }
 }
 
@@ -57,6 +63,12 @@ fn bit(position: usize) -> u64 {
     1 << (position % 64)
 }
 
+/// The second level's bit for the word that has `id`, if `set` of that word is empty.
+#[inline]
+fn emptied(set: u64, id: MessageId) -> u64 {
+    u64::from(set == 0) << (id.index() / 64 % 64)
+}
+
 impl Holdings {
     pub(super) fn new(nodes: usize, messages: usize) -> Self {
         let words_per_node = messages.div_ceil(64);
@@ -79,9 +91,47 @@ impl Holdings {
     }
 
     #[inline]
-    pub(super) fn at(&self, key: usize) -> Word {
+    fn at(&self, key: usize) -> Word {
         let [held, relayable, refused, awaited] = self.words[key];
         Word { held, relayable, refused, awaited }
+    }
+
+    /// The word of `node` that has message `id`.
+    #[inline]
+    pub(super) fn of(&self, node: NodeId, id: MessageId) -> Word {
+        self.at(self.key(node, id))
+    }
+
+    #[inline]
+    fn occupied_mut(&mut self, node: NodeId, id: MessageId) -> &mut Word {
+        &mut self.occupied[node.index() * self.occupied_per_node + id.index() / 4096]
+    }
+
+    /// Marks a copy as held, relayable and of no further use. True if its word held none before.
+    #[inline]
+    pub(super) fn hold(&mut self, node: NodeId, id: MessageId) -> bool {
+        let (mark, word_mark) = (bit(id.index()), bit(id.index() / 64));
+        let word = self.update(self.key(node, id), |word| {
+            (word.held, word.relayable) = (word.held | mark, word.relayable | mark);
+            word.refused |= mark;
+        });
+        let occupied = self.occupied_mut(node, id);
+        (occupied.held, occupied.relayable) =
+            (occupied.held | word_mark, occupied.relayable | word_mark);
+        word.held == mark
+    }
+
+    /// Marks a copy as neither held nor relayable. True if its word holds no other.
+    #[inline]
+    pub(super) fn let_go(&mut self, node: NodeId, id: MessageId) -> bool {
+        let mark = bit(id.index());
+        let word = self.update(self.key(node, id), |word| {
+            (word.held, word.relayable) = (word.held & !mark, word.relayable & !mark);
+        });
+        let occupied = self.occupied_mut(node, id);
+        occupied.held &= !emptied(word.held, id);
+        occupied.relayable &= !emptied(word.relayable, id);
+        word.held == 0
     }
 
     #[inline]
@@ -94,22 +144,19 @@ impl Holdings {
 
     #[inline]
     pub(super) fn contains(&self, set: impl Set, node: NodeId, id: MessageId) -> bool {
-        *set(&mut self.at(self.key(node, id))) & bit(id.index()) != 0
+        *set(&mut self.of(node, id)) & bit(id.index()) != 0
     }
 
     #[inline]
     pub(super) fn insert(&mut self, set: impl Set, node: NodeId, id: MessageId) {
         self.update(self.key(node, id), |word| *set(word) |= bit(id.index()));
-        *set(&mut self.occupied[node.index() * self.occupied_per_node + id.index() / 4096]) |=
-            bit(id.index() / 64);
+        *set(self.occupied_mut(node, id)) |= bit(id.index() / 64);
     }
 
     #[inline]
     pub(super) fn remove(&mut self, set: impl Set, node: NodeId, id: MessageId) {
         let mut word = self.update(self.key(node, id), |word| *set(word) &= !bit(id.index()));
-        let emptied = u64::from(*set(&mut word) == 0) << (id.index() / 64 % 64);
-        *set(&mut self.occupied[node.index() * self.occupied_per_node + id.index() / 4096]) &=
-            !emptied;
+        *set(self.occupied_mut(node, id)) &= !emptied(*set(&mut word), id);
     }
 
     #[inline]
@@ -132,11 +179,18 @@ impl Holdings {
     /// Whether `from` has a copy of `id` that `to` could use.
     #[inline]
     pub(super) fn could_send(&self, from: NodeId, to: NodeId, id: MessageId) -> bool {
-        self.at(self.key(from, id)).could_send(self.at(self.key(to, id))) & bit(id.index()) != 0
+        self.of(from, id).offers(self.of(to, id), id)
+    }
+
+    /// False if the second level alone shows that `from` has no such copy.
+    #[inline]
+    pub(super) fn might_send(&self, from: NodeId, to: NodeId) -> bool {
+        let mut blocks = self.occupied(from).iter().zip(self.occupied(to));
+        blocks.any(|(ours, theirs)| ours.could_send(*theirs) != 0)
     }
 
     /// Calls `visit` with the index and the bits of each word of such copies.
-    #[inline]
+    #[inline(always)]
     pub(super) fn for_each_sendable(
         &self,
         from: NodeId,

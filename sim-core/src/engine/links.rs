@@ -2,7 +2,7 @@
 
 use super::buffers::Slot;
 use super::control::Payload;
-use super::message_sets::MessageSets;
+use super::message_set::MessageSet;
 use super::send_queue::SendQueue;
 use crate::plan::NodeId;
 use crate::traffic::MessageId;
@@ -19,6 +19,14 @@ impl LinkId {
     pub(crate) fn index(self) -> usize {
         self.0 as usize
     }
+}
+
+/// A link as one of its ends lists it. Most searches need no more than this.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Spoke {
+    pub(crate) link: LinkId,
+    /// The node at the other end.
+    pub(crate) peer: NodeId,
 }
 
 /// What becomes of the sender's copy when a transfer completes.
@@ -41,15 +49,22 @@ pub(crate) struct Transfer {
 }
 
 /// What a link is sending.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Default)]
 pub(crate) enum Sending {
+    #[default]
     Nothing,
     /// The first of its control packets.
     Control,
     Data(Transfer),
 }
 
-#[derive(Debug)]
+impl Sending {
+    pub(super) fn reads(self, slot: Slot) -> bool {
+        matches!(self, Self::Data(transfer) if transfer.original == slot)
+    }
+}
+
+#[derive(Debug, Default)]
 pub(crate) struct Link {
     pub(crate) from: NodeId,
     pub(crate) to: NodeId,
@@ -77,18 +92,36 @@ pub(crate) struct Link {
     pub(crate) suggested: Vec<MessageId>,
     /// Messages that it accepted.
     pub(crate) queue: SendQueue,
+    /// Messages not to be sent again during this contact.
+    pub(super) offered: MessageSet,
     pub(crate) control: VecDeque<(Payload, Bytes)>,
     woken: bool,
+}
+
+impl Link {
+    #[inline]
+    fn wake(&mut self, id: LinkId, woken: &mut Vec<LinkId>) {
+        self.backlog = true;
+        if !std::mem::replace(&mut self.woken, true) {
+            woken.push(id);
+        }
+    }
+}
+
+/// One end of a link.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum End {
+    Sender,
+    Receiver,
 }
 
 #[derive(Debug)]
 pub(crate) struct Links {
     links: Vec<Link>,
     free: Vec<LinkId>,
-    outgoing: Vec<Vec<LinkId>>,
-    incoming: Vec<Vec<LinkId>>,
-    /// By link, the messages not to be sent again during this contact.
-    pub(super) offered: MessageSets,
+    outgoing: Vec<Vec<Spoke>>,
+    incoming: Vec<Vec<Spoke>>,
+    messages: usize,
     /// Links that may have something new to send.
     woken: Vec<LinkId>,
 }
@@ -100,24 +133,24 @@ impl Links {
             free: Vec::new(),
             outgoing: vec![Vec::new(); nodes],
             incoming: vec![Vec::new(); nodes],
-            offered: MessageSets::new(0, messages),
+            messages,
             woken: Vec::new(),
         }
     }
 
     #[inline]
-    pub(crate) fn from(&self, node: NodeId) -> &[LinkId] {
+    pub(crate) fn from(&self, node: NodeId) -> &[Spoke] {
         &self.outgoing[node.index()]
     }
 
     #[inline]
-    pub(crate) fn to(&self, node: NodeId) -> &[LinkId] {
+    pub(crate) fn to(&self, node: NodeId) -> &[Spoke] {
         &self.incoming[node.index()]
     }
 
     #[inline]
     pub(crate) fn find(&self, from: NodeId, to: NodeId) -> Option<LinkId> {
-        self.from(from).iter().copied().find(|&id| self[id].to == to)
+        self.from(from).iter().find(|spoke| spoke.peer == to).map(|spoke| spoke.link)
     }
 
     /// Brings a link up, reusing the queues of one that went down.
@@ -131,37 +164,20 @@ impl Links {
         since: Time,
         salt: u64,
     ) -> LinkId {
-        let id = self.free.pop().unwrap_or_else(|| {
-            self.offered.add_row();
-            self.links.push(Link {
-                from,
-                to,
-                rate,
-                latency,
-                since,
-                salt,
-                up: false,
-                open: false,
-                stale: false,
-                blocked: false,
-                urgent: false,
-                backlog: false,
-                woken: false,
-                sending: Sending::Nothing,
-                frame: 0,
-                suggested: Vec::new(),
-                queue: SendQueue::default(),
-                control: VecDeque::new(),
-            });
-            LinkId(self.links.len() as u32 - 1)
-        });
-        let link = &mut self[id];
+        let id = self.free.pop().unwrap_or_else(|| self.grow());
+        let link = &mut self.links[id.index()];
         (link.from, link.to, link.rate, link.latency, link.salt) = (from, to, rate, latency, salt);
         (link.since, link.up, link.open, link.blocked) = (since, true, true, false);
-        self.outgoing[from.index()].push(id);
-        self.incoming[to.index()].push(id);
         self.rescan(id);
+        self.outgoing[from.index()].push(Spoke { link: id, peer: to });
+        self.incoming[to.index()].push(Spoke { link: id, peer: from });
         id
+    }
+
+    #[cold]
+    fn grow(&mut self) -> LinkId {
+        self.links.push(Link { offered: MessageSet::new(self.messages), ..Link::default() });
+        LinkId(self.links.len() as u32 - 1)
     }
 
     /// Takes down a link that is sending nothing.
@@ -173,21 +189,50 @@ impl Links {
             link.control.clear();
         }
         for list in [&mut self.outgoing[link.from.index()], &mut self.incoming[link.to.index()]] {
-            if list.last() == Some(&id) {
-                list.pop();
-            } else {
-                list.retain(|&other| other != id);
+            // The list keeps its order, and is too short for a call on `memmove` to pay.
+            let mut behind = list.pop();
+            for spoke in list.iter_mut().rev() {
+                match behind {
+                    Some(moved) if moved.link != id => {
+                        behind = Some(std::mem::replace(spoke, moved))
+                    }
+                    _ => break,
+                }
             }
         }
-        self.offered.clear(id.index());
+        link.offered.clear();
         self.free.push(id);
     }
 
     #[inline]
     pub(crate) fn wake(&mut self, id: LinkId) {
-        self[id].backlog = true;
-        if !std::mem::replace(&mut self[id].woken, true) {
-            self.woken.push(id);
+        self.links[id.index()].wake(id, &mut self.woken);
+    }
+
+    /// Suggests message `id` to the links that have `node` at one `end`. `standing` says, of the
+    /// node at the other, whether the link could carry the message, and whether it would deliver it.
+    #[inline(always)]
+    pub(super) fn suggest(
+        &mut self,
+        end: End,
+        node: NodeId,
+        id: MessageId,
+        standing: impl Fn(NodeId) -> (bool, bool),
+    ) {
+        let lists = match end {
+            End::Sender => &self.outgoing,
+            End::Receiver => &self.incoming,
+        };
+        for spoke in &lists[node.index()] {
+            let (sendable, delivers) = standing(spoke.peer);
+            if sendable | delivers {
+                let link = &mut self.links[spoke.link.index()];
+                link.urgent |= delivers;
+                if sendable && !link.stale && !link.offered.contains(id) {
+                    link.suggested.push(id);
+                    link.wake(spoke.link, &mut self.woken);
+                }
+            }
         }
     }
 
@@ -195,11 +240,10 @@ impl Links {
     #[inline]
     pub(crate) fn wake_around(&mut self, node: NodeId, wanted: impl Fn(&Link) -> bool) {
         for list in [&self.outgoing[node.index()], &self.incoming[node.index()]] {
-            for &id in list {
+            for &Spoke { link: id, .. } in list {
                 let link = &mut self.links[id.index()];
                 if wanted(link) & !link.woken {
-                    (link.woken, link.backlog) = (true, true);
-                    self.woken.push(id);
+                    link.wake(id, &mut self.woken);
                 }
             }
         }
@@ -207,7 +251,8 @@ impl Links {
 
     #[inline]
     pub(crate) fn rescan(&mut self, id: LinkId) {
-        (self[id].stale, self[id].urgent) = (true, true);
+        let link = &mut self[id];
+        (link.stale, link.urgent) = (true, true);
         self.wake(id);
     }
 

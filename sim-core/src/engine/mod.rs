@@ -7,10 +7,11 @@
 mod agenda;
 mod buffers;
 mod control;
+mod flood;
 mod holdings;
 mod ledger;
 mod links;
-mod message_sets;
+mod message_set;
 mod population;
 mod send_queue;
 mod transfer;
@@ -18,9 +19,11 @@ mod world;
 
 pub(crate) use agenda::Agenda;
 pub(crate) use control::Payload;
+pub(crate) use flood::Flood;
 pub(crate) use ledger::Ledger;
-pub(crate) use links::{Link, LinkId, Links};
+pub(crate) use links::{Link, LinkId, Spoke};
 pub(crate) use population::{Population, Routers};
+pub(crate) use transfer::Waiting;
 pub(crate) use world::World;
 
 use crate::medium::Medium;
@@ -197,6 +200,7 @@ impl Engine {
         }
     }
 
+    #[inline]
     fn read(&mut self, Letter { from, to, payload }: Letter) {
         match payload {
             Payload::Summary => self.world.read_summary(from, to),
@@ -287,18 +291,18 @@ impl Engine {
             u32::from(self.world.ledger.outcomes[id.index()].delivered.is_some());
         while let Some(slot) = self.world.buffers.any_of(id) {
             let links = &self.world.links;
-            let reads = |link: &&LinkId| matches!(links[**link].sending, Sending::Data(transfer) if transfer.original == slot);
+            let reads = |spoke: &&Spoke| links[spoke.link].sending.reads(slot);
             match links.from(self.world.buffers[slot].node).iter().find(reads) {
-                Some(&link) => self.cut(link, medium),
+                Some(spoke) => self.cut(spoke.link, medium),
                 None => self.world.lose(slot, EventKind::Expired),
             }
         }
     }
 
-    /// How many copies are in buffers.
-    pub(crate) fn copies_held(&self) -> u64 {
-        NodeId::all(self.population_of.len())
-            .map(|node| self.world.buffers.count(node) as u64)
-            .sum()
+    /// The ledger, and how many copies are in buffers.
+    pub(crate) fn close(self) -> (Ledger, u64) {
+        let nodes = NodeId::all(self.population_of.len());
+        let held = nodes.map(|node| self.world.buffers.count(node) as u64).sum();
+        (self.world.ledger, held)
     }
 }

@@ -170,7 +170,7 @@ impl<R: Router> Routers<R> {
     }
 
     /// Discards entries of the queue that no longer apply, and returns the first that does.
-    #[inline]
+    #[inline(always)]
     fn head(&mut self, world: &mut World, link: LinkId) -> Option<(Slot, Action<R::Header>)> {
         if world.links[link].stale || !world.links[link].suggested.is_empty() {
             self.refill(world, link);

@@ -93,7 +93,7 @@ impl SendQueue {
         best.map(|place| place.0)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn pop(&mut self) {
         if !self.stragglers.is_empty() && self.batch.last() < self.stragglers.peek() {
             self.stragglers.pop();

@@ -28,6 +28,9 @@ impl Engine {
         match state.sending {
             Sending::Nothing if !state.control.is_empty() => Some(Waiting::Control),
             Sending::Nothing if state.open => {
+                if self.world.finds_nothing(link) {
+                    return None;
+                }
                 let id = self.populations[self.population_of[from.index()]]
                     .peek(&mut self.world, link)?;
                 let first = self.world.network.destination_first
@@ -38,23 +41,23 @@ impl Engine {
         }
     }
 
-    /// Like [`waiting`](Self::waiting), but may answer `Data` for a link that has nothing, where
-    /// that spares a look through the buffer and no other transfer can give it something meanwhile.
+    /// Like [`waiting`](Self::waiting), but answers `Data` without a look through the buffer
+    /// where [`World::has_only_data`] allows.
     #[inline]
     pub(crate) fn urgency(&mut self, link: LinkId) -> Option<Waiting> {
-        let World { links, buffers, network, .. } = &mut self.world;
+        let World { links, buffers, .. } = &mut self.world;
         let state = &mut links[link];
         state.urgent = state.urgent
             && (!state.control.is_empty() || buffers.holdings.holds_for(state.from, state.to));
-        if state.urgent || state.rate.0.is_infinite() || network.flow_control {
-            self.waiting(link)
+        if self.world.has_only_data(link) {
+            (!self.world.finds_nothing(link)).then_some(Waiting::Data)
         } else {
-            Some(Waiting::Data)
+            self.waiting(link)
         }
     }
 
     /// Starts the next frame on `link`, which is sending nothing, and returns its size.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn begin(&mut self, link: LinkId) -> Option<Bytes> {
         let world = &mut self.world;
         let state = &mut world.links[link];
@@ -65,7 +68,7 @@ impl Engine {
             world.ledger.control(world.now, size);
             return Some(size);
         }
-        if !state.open {
+        if !state.open || world.finds_nothing(link) {
             return None;
         }
         let (sender, receiver) = (self.population_of[from.index()], self.population_of[to.index()]);
@@ -171,7 +174,7 @@ impl Engine {
             Handover::Copy | Handover::Split => false,
         };
         if !again {
-            world.links.offered.insert(link.index(), id);
+            world.links[link].offered.insert(id);
         }
         match handover {
             Handover::Move => return world.remove(original),
@@ -266,7 +269,7 @@ impl Engine {
     }
 
     /// Puts a copy into its node's buffer if room can be made, and otherwise drops it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn store(&mut self, slot: Slot, from: NodeId) -> bool {
         let (node, id) = (self.world.buffers[slot].node, self.world.buffers[slot].message);
         let size = self.world.messages[id.index()].size.0;
@@ -280,7 +283,6 @@ impl Engine {
             }
         }
         self.world.buffers.insert(slot, size);
-        self.world.buffers.holdings.set_refused(node, id, true);
         self.world.ledger.log(self.world.now, EventKind::Stored, id, node, from);
         self.world.suggest_from(node, id);
         true

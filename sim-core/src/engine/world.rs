@@ -4,14 +4,14 @@ use super::agenda::Agenda;
 use super::buffers::{Buffers, Slot};
 use super::control::Mail;
 use super::ledger::Ledger;
-use super::links::{LinkId, Links};
-use super::message_sets::members;
+use super::links::{End, Link, LinkId, Links};
+use super::message_set::members;
 use crate::Random;
 use crate::network::{DropPolicy, Network, SendOrder};
 use crate::plan::NodeId;
 use crate::record::EventKind;
 use crate::traffic::{Message, MessageId};
-use crate::units::Time;
+use crate::units::{Rate, Time};
 use std::sync::Arc;
 
 pub(crate) struct World {
@@ -59,52 +59,66 @@ impl World {
     /// Lists every message that `link` could carry.
     #[inline]
     pub(super) fn list_candidates(&self, link: LinkId, list: &mut Vec<MessageId>) {
-        self.buffers.holdings.for_each_sendable(
-            self.links[link].from,
-            self.links[link].to,
-            |index, word| {
-                members(index, word & !self.links.offered.word(link.index(), index))
-                    .for_each(|id| list.push(id));
-            },
-        );
+        let Link { from, to, ref offered, .. } = self.links[link];
+        self.buffers.holdings.for_each_sendable(from, to, |index, word| {
+            members(index, word & !offered.word(index)).for_each(|id| list.push(id));
+        });
     }
 
     /// Whether `link` could carry message `id`.
     #[inline(always)]
     pub(super) fn is_candidate(&self, link: LinkId, id: MessageId) -> bool {
-        self.buffers.holdings.could_send(self.links[link].from, self.links[link].to, id)
-            && !self.links.offered.contains(link.index(), id)
+        let Link { from, to, ref offered, .. } = self.links[link];
+        self.buffers.holdings.could_send(from, to, id) && !offered.contains(id)
     }
 
-    #[inline(always)]
-    fn suggest(&mut self, link: LinkId, id: MessageId) {
+    /// Whether `link`, which is due to go through the whole buffer, would plainly find nothing
+    /// there. If so, it is left as if it had looked.
+    #[inline]
+    pub(super) fn finds_nothing(&mut self, link: LinkId) -> bool {
         let state = &mut self.links[link];
-        state.urgent |= state.to == self.messages[id.index()].destination;
-        if !state.stale && self.is_candidate(link, id) {
-            self.links[link].suggested.push(id);
-            self.links.wake(link);
+        let nothing = state.stale && !self.buffers.holdings.might_send(state.from, state.to);
+        if nothing {
+            (state.stale, state.backlog, state.blocked) = (false, false, false);
+            state.queue.clear();
+            state.suggested.clear();
         }
+        nothing
+    }
+
+    /// Whether `link` has data for a relay or else nothing, and no other transfer can give it
+    /// something within this instant.
+    #[inline]
+    pub(crate) fn has_only_data(&self, link: LinkId) -> bool {
+        let state = &self.links[link];
+        !(state.urgent | (state.rate == Rate::UNLIMITED) | self.network.flow_control)
     }
 
     /// Brings a copy at `node` to the notice of the links from it.
     #[inline]
     pub(crate) fn suggest_from(&mut self, node: NodeId, id: MessageId) {
-        for index in 0..self.links.from(node).len() {
-            self.suggest(self.links.from(node)[index], id);
-        }
+        let (holdings, destination) =
+            (&self.buffers.holdings, self.messages[id.index()].destination);
+        let ours = holdings.of(node, id);
+        self.links.suggest(End::Sender, node, id, |peer| {
+            (ours.offers(holdings.of(peer, id), id), peer == destination)
+        });
     }
 
     /// Notes that `node` neither holds nor expects message `id`, so that peers may offer it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn lacks(&mut self, node: NodeId, id: MessageId) {
         self.unblock(node);
         if self.has_receipt(node, id) {
             return;
         }
         self.buffers.holdings.set_refused(node, id, false);
-        for index in 0..self.links.to(node).len() {
-            self.suggest(self.links.to(node)[index], id);
-        }
+        let (holdings, destination) =
+            (&self.buffers.holdings, self.messages[id.index()].destination);
+        let ours = holdings.of(node, id);
+        self.links.suggest(End::Receiver, node, id, |peer| {
+            (holdings.of(peer, id).offers(ours, id), node == destination)
+        });
     }
 
     /// Has the links that flow control holds back at `node` look at their queues again.
@@ -122,7 +136,7 @@ impl World {
     }
 
     /// Takes a copy that no transfer is reading out of its buffer.
-    #[inline]
+    #[inline(always)]
     pub(super) fn remove(&mut self, slot: Slot) {
         let (node, id) = (self.buffers[slot].node, self.buffers[slot].message);
         self.buffers.remove(slot, self.messages[id.index()].size.0);
@@ -141,7 +155,7 @@ impl World {
     }
 
     /// Removes a copy that no transfer is reading, and records why.
-    #[inline]
+    #[inline(always)]
     pub(super) fn lose(&mut self, slot: Slot, reason: EventKind) {
         let copy = &self.buffers[slot];
         self.ledger.record(self.now, reason, copy.message, copy.node, copy.node);

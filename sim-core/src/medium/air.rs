@@ -92,7 +92,7 @@ impl<'a> Air<'a> {
     pub(super) fn has_frame(&self, engine: &mut Engine, node: NodeId) -> bool {
         engine.has_broadcast(node)
             || (0..engine.world.links.from(node).len()).any(|index| {
-                let link = engine.world.links.from(node)[index];
+                let link = engine.world.links.from(node)[index].link;
                 engine.world.links[link].backlog && engine.waiting(link).is_some()
             })
     }
@@ -124,7 +124,7 @@ impl<'a> Air<'a> {
                 .links
                 .from(node)
                 .iter()
-                .map(|&link| engine.world.links[link].rate.0)
+                .map(|spoke| engine.world.links[spoke.link].rate.0)
                 .reduce(f64::min);
             return Some(Frame {
                 size,
@@ -134,7 +134,7 @@ impl<'a> Air<'a> {
         }
         let (radio, count) = (&mut self.radios[node.index()], engine.world.links.from(node).len());
         let bids = (0..count).filter_map(|turn| {
-            let link = engine.world.links.from(node)[(radio.cursor + turn) % count];
+            let link = engine.world.links.from(node)[(radio.cursor + turn) % count].link;
             Some((engine.world.links[link].backlog.then(|| engine.waiting(link))??, turn, link))
         });
         let (_, turn, link) = bids.min()?;
@@ -218,7 +218,7 @@ impl<'a> Air<'a> {
             Some(Target::Link(link)) => Attempt::Collided(link),
             Some(Target::All(payload)) => {
                 for index in 0..engine.world.links.from(node).len() {
-                    let link = engine.world.links.from(node)[index];
+                    let link = engine.world.links.from(node)[index].link;
                     if heard(engine, link) {
                         engine.hear_broadcast(link, payload.clone());
                     }

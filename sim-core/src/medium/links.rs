@@ -12,7 +12,7 @@ impl Medium for IndependentLinks {
     fn serve(&mut self, engine: &mut Engine) {
         engine.world.links.take_woken(&mut self.batch, |_| true);
         self.batch.retain(|&link| engine.waiting(link).is_some());
-        self.batch.sort_unstable_by_key(|&link| tie_break(engine, link));
+        self.batch.sort_unstable_by_key(|&link| tie_break(&engine.world, link));
         for &link in &self.batch {
             pump(engine, link);
         }

@@ -11,7 +11,7 @@ pub(crate) use links::IndependentLinks;
 pub(crate) use one_at_a_time::OneAtATime;
 pub(crate) use slotted::Slotted;
 
-use crate::engine::{Engine, Happening, LinkId};
+use crate::engine::{Engine, Happening, LinkId, World};
 use crate::units::Time;
 
 pub(crate) trait Medium {
@@ -37,7 +37,7 @@ pub(crate) trait Medium {
 }
 
 /// Sends on an idle link for as long as that takes no time. True if it leaves a frame under way.
-#[inline]
+#[inline(always)]
 fn pump(engine: &mut Engine, link: LinkId) -> bool {
     while let Some(size) = engine.begin(link) {
         let state = &engine.world.links[link];
@@ -54,9 +54,9 @@ fn pump(engine: &mut Engine, link: LinkId) -> bool {
 /// Which of two links goes first when nothing else decides: chance if the send order is random,
 /// and otherwise the lower sender, then the lower receiver. The top three bits are clear.
 #[inline]
-fn tie_break(engine: &Engine, link: LinkId) -> u64 {
-    let state = &engine.world.links[link];
-    match engine.world.order {
+fn tie_break(world: &World, link: LinkId) -> u64 {
+    let state = &world.links[link];
+    match world.order {
         crate::network::SendOrder::Random => state.salt >> 3,
         _ => u64::from(state.from.0) << 32 | u64::from(state.to.0),
     }

@@ -4,18 +4,24 @@
 //! the node that has just been sending: it keeps the floor until it has nothing left.
 
 use super::{Medium, pump, tie_break};
-use crate::engine::{Engine, Link, LinkId, Links};
+use crate::engine::{Engine, Link, LinkId, Spoke, Waiting, World};
 use crate::plan::NodeId;
 use crate::units::Time;
 
 pub(crate) struct OneAtATime {
-    busy: Vec<bool>,
-    /// By node, when it last stopped sending.
-    stopped: Vec<Time>,
+    stations: Vec<Station>,
     /// The links released at this instant, as sender and receiver.
     freed: Vec<(NodeId, NodeId)>,
-    batch: Vec<LinkId>,
+    /// Links that must be asked what they have before they can bid.
+    to_ask: Vec<LinkId>,
     bids: Vec<Bid>,
+}
+
+#[derive(Clone, Copy)]
+struct Station {
+    busy: bool,
+    /// When it last stopped sending.
+    stopped: Time,
 }
 
 /// A link that wants to send. The least key wins.
@@ -23,36 +29,56 @@ pub(crate) struct OneAtATime {
 struct Bid {
     key: u64,
     link: LinkId,
-    ends: [u32; 2],
+    ends: [NodeId; 2],
+}
+
+impl Bid {
+    #[inline]
+    fn new(world: &World, link: LinkId, waiting: Waiting, stations: &[Station]) -> Self {
+        let Link { from, to, .. } = world.links[link];
+        let class = (waiting as u64) << 1 | u64::from(stations[from.index()].stopped != world.now);
+        Self { key: class << 61 | tie_break(world, link), link, ends: [from, to] }
+    }
+
+    #[inline]
+    fn shares_a_node(&self, other: &Self) -> bool {
+        let ([a, b], [c, d]) = (self.ends, other.ends);
+        (a == c) | (a == d) | (b == c) | (b == d)
+    }
 }
 
 impl OneAtATime {
     pub(crate) fn new(nodes: usize) -> Self {
         Self {
-            busy: vec![false; nodes],
-            stopped: vec![Time::NEVER; nodes],
+            stations: vec![Station { busy: false, stopped: Time::NEVER }; nodes],
             freed: Vec::new(),
-            batch: Vec::new(),
+            to_ask: Vec::new(),
             bids: Vec::new(),
         }
     }
 
     /// Lists the links of the freed nodes that have a backlog and a free node at the other end.
-    fn add_freed_links(&mut self, links: &Links) {
-        for (sender, receiver) in self.freed.drain(..) {
+    #[inline]
+    fn add_freed_links(&mut self, world: &World) {
+        let (links, stations) = (&world.links, &self.stations[..]);
+        for &(sender, receiver) in &self.freed {
             // The links between the two are listed once, as the sender's.
-            for (node, skip) in [(sender, NodeId(u32::MAX)), (receiver, sender)] {
-                for (list, far_end) in [(links.from(node), 1), (links.to(node), 0)] {
-                    for &id in list {
-                        let link = &links[id];
-                        let other = [link.from, link.to][far_end];
-                        if link.backlog & (other != skip) & !self.busy[other.index()] {
-                            self.batch.push(id);
-                        }
+            for spokes in
+                [links.from(sender), links.to(sender), links.from(receiver), links.to(receiver)]
+            {
+                for &Spoke { link, peer } in spokes {
+                    if stations[peer.index()].busy || peer == sender || !links[link].backlog {
+                        continue;
+                    }
+                    if world.has_only_data(link) {
+                        self.bids.push(Bid::new(world, link, Waiting::Data, stations));
+                    } else {
+                        self.to_ask.push(link);
                     }
                 }
             }
         }
+        self.freed.clear();
     }
 }
 
@@ -62,38 +88,30 @@ impl Medium for OneAtATime {
     }
 
     fn serve(&mut self, engine: &mut Engine) {
-        engine.world.links.take_woken(&mut self.batch, |link| {
-            !self.busy[link.from.index()] & !self.busy[link.to.index()]
+        engine.world.links.take_woken(&mut self.to_ask, |link| {
+            !self.stations[link.from.index()].busy & !self.stations[link.to.index()].busy
         });
-        self.add_freed_links(&engine.world.links);
-        for &link in &self.batch {
+        self.add_freed_links(&engine.world);
+        for &link in &self.to_ask {
             if let Some(waiting) = engine.urgency(link) {
-                let Link { from, to, .. } = engine.world.links[link];
-                let class = (waiting as u64) << 1
-                    | u64::from(self.stopped[from.index()] != engine.world.now);
-                self.bids.push(Bid {
-                    key: class << 61 | tie_break(engine, link),
-                    link,
-                    ends: [from.0, to.0],
-                });
+                self.bids.push(Bid::new(&engine.world, link, waiting, &self.stations));
             }
         }
         // The winner makes most other bids void, so they are not worth sorting.
         while let Some(&best) = self.bids.iter().min_by_key(|bid| bid.key) {
-            let sending = pump(engine, best.link);
-            best.ends.iter().for_each(|&node| self.busy[node as usize] = sending);
-            self.bids.retain(|bid| {
-                (bid.link != best.link)
-                    & !self.busy[bid.ends[0] as usize]
-                    & !self.busy[bid.ends[1] as usize]
-            });
+            if pump(engine, best.link) {
+                best.ends.iter().for_each(|node| self.stations[node.index()].busy = true);
+                self.bids.retain(|bid| !bid.shares_a_node(&best));
+            } else {
+                self.bids.retain(|bid| bid.link != best.link);
+            }
         }
     }
 
     fn released(&mut self, engine: &mut Engine, link: LinkId) {
         let Link { from, to, .. } = engine.world.links[link];
-        self.stopped[from.index()] = engine.world.now;
-        (self.busy[from.index()], self.busy[to.index()]) = (false, false);
+        self.stations[from.index()] = Station { busy: false, stopped: engine.world.now };
+        self.stations[to.index()].busy = false;
         self.freed.push((from, to));
     }
 }

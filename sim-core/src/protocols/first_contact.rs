@@ -1,12 +1,12 @@
 //! First Contact, from Jain, Fall and Patra, "Routing in a Delay Tolerant Network".
 
-use super::node_list::NodeList;
 use crate::Invalid;
 use crate::plan::NodeId;
 use crate::router::{Action, Node, Offer, Protocol, Router, Setup, Summaries};
 use crate::traffic::MessageId;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use std::rc::Rc;
 
 /// One copy goes to whichever node it meets first, but never back to one that it has been at.
 #[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
@@ -24,15 +24,15 @@ impl Protocol for FirstContact {
 
 impl Router for FirstContact {
     /// The nodes that it has been at.
-    type Header = NodeList;
+    type Header = Rc<[NodeId]>;
     type Packet = ();
 
     fn summaries(&self) -> Summaries {
         Summaries::Never
     }
 
-    fn decide(&mut self, offer: &Offer<'_, NodeList>) -> Action<NodeList> {
-        if offer.header.contains(offer.peer) {
+    fn decide(&mut self, offer: &Offer<'_, Rc<[NodeId]>>) -> Action<Rc<[NodeId]>> {
+        if offer.header.contains(&offer.peer) {
             Action::Skip
         } else {
             Action::Move(offer.header.clone())
@@ -40,6 +40,8 @@ impl Router for FirstContact {
     }
 
     fn received(&mut self, node: &mut Node<'_, Self>, peer: NodeId, message: MessageId) {
-        node.header_mut(message).into_iter().for_each(|visited| *visited = visited.with(peer));
+        if let Some(visited) = node.header_mut(message) {
+            *visited = visited.iter().copied().chain([peer]).collect();
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::Router;
 use crate::Random;
-use crate::engine::{Payload, World};
+use crate::engine::{Payload, Spoke, World};
 use crate::plan::NodeId;
 use crate::record::EventKind;
 use crate::traffic::{Message, MessageId};
@@ -63,10 +63,10 @@ impl<R: Router> Node<'_, R> {
     /// The links on which this node can send, oldest first.
     pub fn links(&self) -> impl Iterator<Item = LinkInfo> + '_ {
         let links = &self.world.links;
-        links.from(self.id).iter().map(|&id| LinkInfo {
-            peer: links[id].to,
-            rate: links[id].rate,
-            latency: links[id].latency,
+        links.from(self.id).iter().map(|&Spoke { link, peer }| LinkInfo {
+            peer,
+            rate: links[link].rate,
+            latency: links[link].latency,
         })
     }
 
@@ -124,7 +124,7 @@ impl<R: Router> Node<'_, R> {
     /// [`reconsider`](Self::reconsider) for every peer in contact.
     pub fn reconsider_all(&mut self) {
         for index in 0..self.world.links.from(self.id).len() {
-            self.world.links.rescan(self.world.links.from(self.id)[index]);
+            self.world.links.rescan(self.world.links.from(self.id)[index].link);
         }
     }
 
@@ -152,8 +152,8 @@ impl<R: Router> Node<'_, R> {
         let mut packet = Some(packet);
         let mut shared = None;
         for index in 0..self.world.links.from(self.id).len() {
-            let link = self.world.links.from(self.id)[index];
-            if wanted(self.world.links[link].to) {
+            let Spoke { link, peer } = self.world.links.from(self.id)[index];
+            if wanted(peer) {
                 shared =
                     shared.or_else(|| packet.take().map(|packet| Payload::Packet(Rc::new(packet))));
                 shared.iter().for_each(|payload| self.world.send(link, payload.clone(), size));

@@ -28,6 +28,13 @@ impl Bytes {
 #[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
 pub struct Rate(pub f64);
 
+/// Unlimited.
+impl Default for Rate {
+    fn default() -> Self {
+        Self::UNLIMITED
+    }
+}
+
 impl Rate {
     /// Written `inf`.
     pub const UNLIMITED: Self = Self(f64::INFINITY);

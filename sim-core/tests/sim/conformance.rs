@@ -26,6 +26,11 @@ fn every_variant_on_every_medium() {
         ),
         ("spray-and-focus", json!({"copies": 2, "margin": "0 s"})),
         ("prophet", json!({"version": "rfc6693", "unit": "1 s"})),
+        ("prophet", json!({"single_copy": true})),
+        (
+            "prophet",
+            json!({"single_copy": true, "refresh": false, "version": "rfc6693", "gamma": 0.7, "unit": "1 s"}),
+        ),
         (
             "prep",
             json!({"hello": "300 ms", "window": "9 s", "forget": "9 s", "high_water": "60%", "low_water": "30%"}),

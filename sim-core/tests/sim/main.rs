@@ -6,6 +6,7 @@ mod conformance;
 mod csma;
 mod dtlsr;
 mod engine_reference;
+mod flood;
 mod journeys;
 mod meed;
 mod movement;

@@ -180,3 +180,18 @@ fn prophet_hears_of_a_peers_gain_during_a_contact_only_if_it_refreshes() {
     };
     assert_eq!([with(true), with(false)], [vec![0, 1], vec![0]]);
 }
+
+#[test]
+fn prophet_with_a_single_copy_keeps_nothing_behind() {
+    // Node 1 knows node 2, and takes the message. Its source then meets node 2 itself.
+    let contacts = [(1, 2, 0, 1), (0, 1, 20, 21), (0, 2, 30, 31), (1, 2, 40, 41)];
+    let arrival = |single_copy: bool| {
+        let prophet = protocol("prophet", json!({"single_copy": single_copy}));
+        arrivals(
+            &simulation(plan(99, &contacts), &[message(10, 0, 2)], json!({}))
+                .run(&*prophet)
+                .unwrap(),
+        )
+    };
+    assert_eq!((arrival(false), arrival(true)), (vec![Some(30.0)], vec![Some(40.0)]));
+}

@@ -2,6 +2,7 @@
 //! RFC 6693. The Spray and Wait paper's utility flooding is the same with a threshold.
 
 mod predictability;
+mod vectors;
 
 use crate::Invalid;
 use crate::plan::NodeId;
@@ -28,6 +29,8 @@ pub struct Prophet {
     /// Whether peers in contact hear of every change, as if they could read the table, which is how
     /// the ONE has it. Otherwise they go by what they were told as the contact began.
     refresh: bool,
+    /// Hand a message over and keep no copy, which is how Adyton has it.
+    single_copy: bool,
     /// RFC only: the predictability after a first meeting.
     first_encounter: f64,
     /// RFC only: below this, a predictability is forgotten.
@@ -58,6 +61,7 @@ impl Default for Prophet {
             gamma: None,
             unit: Time::secs(30),
             refresh: true,
+            single_copy: false,
             first_encounter: 0.5,
             first_threshold: 0.1,
             delta: 0.01,
@@ -92,6 +96,7 @@ impl Prophet {
             threshold,
             ranked,
             refresh: self.refresh,
+            single_copy: self.single_copy,
         })
     }
 }
@@ -169,6 +174,15 @@ pub struct Predictor {
     /// Whether messages go in order of the peer's predictability: the RFC's GRTRMax.
     ranked: bool,
     refresh: bool,
+    single_copy: bool,
+}
+
+/// When a single copy was last handed over, and for what predictability. Within that instant it
+/// moves only for a higher one, since two nodes may each think the other better.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Gain {
+    time: Time,
+    predictability: f64,
 }
 
 /// A node's predictabilities, as it tells them to a peer.
@@ -180,7 +194,8 @@ pub struct Told {
 }
 
 impl Predictor {
-    fn theirs(&mut self, offer: &Offer<'_, ()>) -> f64 {
+    #[inline]
+    fn theirs(&mut self, offer: &Offer<'_, Gain>) -> f64 {
         let decay = self.table.decay();
         let snapshot = self.peers.iter_mut().find(|(peer, _)| *peer == offer.peer);
         snapshot
@@ -189,17 +204,25 @@ impl Predictor {
 }
 
 impl Router for Predictor {
-    type Header = ();
+    type Header = Gain;
     type Packet = Told;
 
-    fn decide(&mut self, offer: &Offer<'_, ()>) -> Action<()> {
-        let is_better = offer.delivers()
-            || self.theirs(offer)
-                > self.table.get(offer.message.destination, offer.now) + self.threshold;
-        if is_better { Action::Copy(()) } else { Action::Skip }
+    #[inline(always)]
+    fn decide(&mut self, offer: &Offer<'_, Gain>) -> Action<Gain> {
+        let (now, last) = (offer.now, *offer.header);
+        let theirs = if offer.delivers() { f64::INFINITY } else { self.theirs(offer) };
+        if theirs <= self.table.get(offer.message.destination, now) + self.threshold {
+            Action::Skip
+        } else if !self.single_copy {
+            Action::Copy(last)
+        } else if last.time != now || theirs > last.predictability {
+            Action::Move(Gain { time: now, predictability: theirs })
+        } else {
+            Action::Skip
+        }
     }
 
-    fn priority(&mut self, offer: &Offer<'_, ()>) -> f64 {
+    fn priority(&mut self, offer: &Offer<'_, Gain>) -> f64 {
         // Not aged, so that ranks given at different times agree.
         let snapshot = self.peers.iter().find(|(peer, _)| self.ranked && *peer == offer.peer);
         snapshot.map_or(0.0, |(_, snapshot)| -snapshot.as_sent(offer.message.destination))
@@ -212,12 +235,16 @@ impl Router for Predictor {
     }
 
     fn link_down(&mut self, _: &mut Node<'_, Self>, peer: NodeId) {
-        self.peers.retain(|(other, _)| *other != peer);
+        if let Some(index) = self.peers.iter().position(|(other, _)| *other == peer) {
+            self.peers.swap_remove(index);
+        }
     }
 
     fn packet(&mut self, node: &mut Node<'_, Self>, peer: NodeId, told: &Told) {
-        self.peers.retain(|(other, _)| *other != peer);
-        self.peers.push((peer, told.snapshot.clone()));
+        match self.peers.iter_mut().find(|(other, _)| *other == peer) {
+            Some((_, snapshot)) => *snapshot = told.snapshot.clone(),
+            None => self.peers.push((peer, told.snapshot.clone())),
+        }
         if told.on_meeting {
             self.table.learn(peer, &told.snapshot, node.now());
             if self.refresh {

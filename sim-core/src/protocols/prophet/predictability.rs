@@ -1,5 +1,6 @@
 //! Delivery predictabilities: raised by meetings, passed on transitively, and aged.
 
+use super::vectors;
 use crate::plan::NodeId;
 use crate::units::{Bytes, Time};
 use std::rc::Rc;
@@ -45,7 +46,9 @@ impl Snapshot {
 
     #[inline]
     pub(super) fn get(&mut self, destination: NodeId, now: Time, decay: f64) -> f64 {
-        self.ageing = (now, self.ageing(now, decay));
+        if now != self.ageing.0 {
+            self.ageing = (now, self.ageing(now, decay));
+        }
         self.as_sent(destination) * self.ageing.1
     }
 
@@ -60,6 +63,8 @@ pub(super) struct Predictability {
     id: NodeId,
     rules: Rules,
     current: Snapshot,
+    /// How many of its values are above 0.
+    known: u64,
     /// For the RFC: when each node was last met.
     met: Vec<Option<Time>>,
 }
@@ -68,7 +73,13 @@ impl Predictability {
     pub(super) fn new(id: NodeId, nodes: usize, rules: Rules, start: Time) -> Self {
         let current =
             Snapshot { values: vec![0.0; nodes].into(), time: start, ageing: (start, 1.0) };
-        Self { id, rules, current, met: vec![None; if rules.rfc.is_some() { nodes } else { 0 }] }
+        Self {
+            id,
+            rules,
+            current,
+            known: 0,
+            met: vec![None; if rules.rfc.is_some() { nodes } else { 0 }],
+        }
     }
 
     pub(super) fn decay(&self) -> f64 {
@@ -84,58 +95,58 @@ impl Predictability {
         self.current.as_sent(destination) * self.current.ageing(now, self.rules.decay)
     }
 
-    /// The values, aged to `now`, for changing.
-    fn aged(&mut self, now: Time) -> &mut [f64] {
-        let (factor, least) = (
-            self.current.ageing(now, self.rules.decay),
-            self.rules.rfc.map_or(0.0, |rfc| rfc.first_threshold).max(NEGLIGIBLE),
-        );
-        let is_older = std::mem::replace(&mut self.current.time, now) < now;
-        self.current.ageing = (now, 1.0);
-        let values = Rc::make_mut(&mut self.current.values);
-        if is_older {
-            values.iter_mut().for_each(|value| {
-                *value = if *value * factor < least { 0.0 } else { *value * factor }
-            });
+    /// Brings the values up to `now`.
+    fn age(&mut self, now: Time) {
+        if self.current.time < now {
+            let factor = self.current.ageing(now, self.rules.decay);
+            let least = self.rules.rfc.map_or(0.0, |rfc| rfc.first_threshold).max(NEGLIGIBLE);
+            self.known = vectors::age(Rc::make_mut(&mut self.current.values), factor, least);
         }
-        values
+        (self.current.time, self.current.ageing) = (now, (now, 1.0));
+    }
+
+    fn set(&mut self, node: NodeId, value: f64) {
+        let before =
+            std::mem::replace(&mut Rc::make_mut(&mut self.current.values)[node.index()], value);
+        self.known = self.known + u64::from(value > 0.0) - u64::from(before > 0.0);
     }
 
     pub(super) fn meet(&mut self, peer: NodeId, now: Time) {
         let Rules { encounter, rfc, .. } = self.rules;
         let last = self.met.get_mut(peer.index()).and_then(|met| met.replace(now));
-        let value = &mut self.aged(now)[peer.index()];
-        *value = match rfc {
-            None => *value + (1.0 - *value) * encounter,
-            Some(rfc) if *value < rfc.first_threshold || *value == 0.0 => rfc.first_encounter,
+        self.age(now);
+        let value = self.current.as_sent(peer);
+        let raised = match rfc {
+            None => value + (1.0 - value) * encounter,
+            Some(rfc) if value < rfc.first_threshold || value == 0.0 => rfc.first_encounter,
             Some(rfc) => {
                 let spacing = last.map_or(1.0, |last| {
                     ((now - last).as_secs() / rfc.typical_interval.as_secs()).min(1.0)
                 });
-                *value + (1.0 - rfc.delta - *value) * encounter * spacing
+                value + (1.0 - rfc.delta - value) * encounter * spacing
             }
         };
+        self.set(peer, raised);
     }
 
     /// With its size: an id and a value for each node that it knows.
     pub(super) fn snapshot(&self) -> (Snapshot, Bytes) {
-        (
-            self.current.clone(),
-            Bytes(8 * self.current.values.iter().filter(|&&value| value > 0.0).count() as u64),
-        )
+        (self.current.clone(), Bytes(8 * self.known))
     }
 
     pub(super) fn learn(&mut self, peer: NodeId, theirs: &Snapshot, now: Time) {
-        let (Rules { beta, decay, rfc, .. }, id) = (self.rules, self.id);
-        let ours = self.aged(now);
-        let weight = ours[peer.index()] * beta * theirs.ageing(now, decay);
-        let pairs = ours.iter_mut().zip(theirs.values.iter());
-        match rfc {
-            None => pairs.for_each(|(ours, theirs)| *ours += (1.0 - *ours) * weight * theirs),
-            Some(_) => pairs.for_each(|(ours, theirs)| {
-                *ours = if weight * theirs > *ours { weight * theirs } else { *ours }
+        let Rules { beta, decay, rfc, .. } = self.rules;
+        self.age(now);
+        let weight = self.current.as_sent(peer) * beta * theirs.ageing(now, decay);
+        let (ours, theirs) = (Rc::make_mut(&mut self.current.values), &theirs.values[..]);
+        self.known = match rfc {
+            None => vectors::combine(ours, theirs, move |ours, theirs| {
+                ours + (1.0 - ours) * weight * theirs
             }),
-        }
-        ours[id.index()] = 0.0;
+            Some(_) => vectors::combine(ours, theirs, move |ours, theirs| {
+                if weight * theirs > ours { weight * theirs } else { ours }
+            }),
+        };
+        self.set(self.id, 0.0);
     }
 }

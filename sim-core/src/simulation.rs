@@ -6,12 +6,14 @@ use crate::medium::{CarrierSense, IndependentLinks, Medium, OneAtATime, Slotted}
 use crate::network::{MediumKind, Network};
 use crate::plan::{ContactPlan, NodeId};
 use crate::protocols::Epidemic;
-use crate::record::{RunRecord, Sample};
+use crate::record::{Ideal, RunRecord, Sample};
 use crate::router::Setup;
 use crate::traffic::Message;
+use crate::units::Time;
 use crate::{AnyProtocol, Invalid, Measure, limits};
 use std::any::Any;
-use std::sync::Arc;
+use std::ops::Range;
+use std::sync::{Arc, Mutex, PoisonError};
 
 /// All of a run but its protocol. Errors name keys as an experiment file does.
 #[derive(Debug, Clone)]
@@ -22,7 +24,11 @@ pub struct Simulation {
     network: Network,
     measure: Measure,
     seed: u64,
+    /// The ideals found so far, by measured messages and latency. Clones share them.
+    ideals: Arc<Mutex<Vec<(IdealKey, Ideal)>>>,
 }
+
+type IdealKey = (Range<usize>, Time);
 
 /// What a run is made of, once its settings have been checked.
 struct Parts<'a> {
@@ -36,7 +42,14 @@ impl Simulation {
     /// A run of `messages`, in order of creation, over `plan`: unlimited resources, seed 1.
     pub fn new(plan: impl Into<Arc<ContactPlan>>, messages: impl Into<Arc<[Message]>>) -> Self {
         let (plan, messages) = (plan.into(), messages.into());
-        Self { plan, messages, network: Network::default(), measure: Measure::default(), seed: 1 }
+        Self {
+            plan,
+            messages,
+            network: Network::default(),
+            measure: Measure::default(),
+            seed: 1,
+            ideals: Arc::default(),
+        }
     }
 
     /// Sets the links, buffers and queues.
@@ -95,9 +108,8 @@ impl Simulation {
             (engine.close(), samples)
         };
         let Ledger { counts, outcomes, measured, in_flight, fingerprint, events, .. } = ledger;
-        let ideal = || measure::ideal(plan, &self.messages[measured.clone()], self.network.latency);
         Ok(RunRecord {
-            ideal: self.measure.ideal.then(ideal),
+            ideal: self.measure.ideal.then(|| self.ideal(&measured)),
             topology: self.measure.topology.then(|| plan.stats()),
             messages: Arc::clone(&self.messages),
             end: plan.end(),
@@ -120,6 +132,17 @@ impl Simulation {
         exceptions: &[(Vec<NodeId>, &dyn AnyProtocol)],
     ) -> Result<(), Invalid> {
         self.prepare(protocol, exceptions).map(drop)
+    }
+
+    fn ideal(&self, measured: &Range<usize>) -> Ideal {
+        let key = (measured.clone(), self.network.latency);
+        let known = || self.ideals.lock().unwrap_or_else(PoisonError::into_inner);
+        let found = known().iter().find(|(other, _)| *other == key).map(|&(_, ideal)| ideal);
+        found.unwrap_or_else(|| {
+            let ideal = measure::ideal(&self.plan, &self.messages[measured.clone()], key.1);
+            known().push((key, ideal));
+            ideal
+        })
     }
 
     fn prepare(

@@ -7,25 +7,25 @@ use anyhow::Result;
 use std::path::Path;
 use std::process::Command;
 
-const NODES: u64 = 41;
+pub(crate) const NODES: u64 = 41;
 const CONTACTS: u64 = 22_459;
 const SECONDS: u64 = 254_150;
 
-pub(crate) fn write_trace(scratch: &Path) -> Result<()> {
-    let contact = |index: u64| {
+/// Two nodes from 0, a start and an end.
+pub(crate) fn contacts() -> impl Iterator<Item = [u64; 4]> {
+    (0..CONTACTS).map(|index| {
         let hash = blake3::hash(&index.to_le_bytes());
         let [a, step, length] = [0, 2, 4].map(|at| {
             u64::from(u16::from_le_bytes([hash.as_bytes()[at], hash.as_bytes()[at + 1]]))
         });
         let (a, start) = (a % NODES, index * (SECONDS - 240) / CONTACTS);
-        format!(
-            "{}\t{}\t{start}\t{}\n",
-            a + 1,
-            (a + 1 + step % (NODES - 1)) % NODES + 1,
-            start + 1 + length % 240
-        )
-    };
-    let trace: String = (0..CONTACTS).map(contact).collect();
+        [a, (a + 1 + step % (NODES - 1)) % NODES, start, start + 1 + length % 240]
+    })
+}
+
+pub(crate) fn write_trace(scratch: &Path) -> Result<()> {
+    let line = |[a, b, start, end]: [u64; 4]| format!("{}\t{}\t{start}\t{end}\n", a + 1, b + 1);
+    let trace: String = contacts().map(line).collect();
     std::fs::write(
         scratch.join("contacts.csv"),
         format!("a,b,start,end\n{}", trace.replace('\t', ",")),

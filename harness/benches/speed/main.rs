@@ -5,6 +5,7 @@
 
 mod adyton;
 mod cases;
+mod floor;
 mod one;
 mod timing;
 
@@ -15,11 +16,12 @@ fn main() -> Result<()> {
         std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     let scratch = tempfile::tempdir()?;
     println!(
-        "{:<40}{:>11}{:>11}{:>10}{:>11}{:>12}{:>8}",
-        "case", "wall", "CPU", "memory", "events", "peer's CPU", "times"
+        "{:<40}{:>11}{:>11}{:>10}{:>11}{:>9}{:>12}{:>8}",
+        "case", "wall", "CPU", "memory", "events", "ns each", "peer's CPU", "times"
     );
+    let wanted = |name: &str| only.is_empty() || only.iter().any(|part| name.contains(part));
     for case in cases::all() {
-        if only.is_empty() || only.iter().any(|part| case.name.contains(part)) {
+        if wanted(&case.name) {
             let (cost, events, runs) = case.time(scratch.path())?;
             let peer = case.peer.as_ref().map(|peer| peer(scratch.path())).transpose()?.flatten();
             let beside = peer.map(|peer| {
@@ -29,8 +31,16 @@ fn main() -> Result<()> {
                     peer.cpu.div_duration_f64(cost.cpu) * runs as f64
                 )
             });
-            println!("{:<40}{cost}{events:>11}{}", case.name, beside.unwrap_or_default());
+            let each = cost.cpu.as_secs_f64() * 1e9 / events as f64;
+            println!(
+                "{:<40}{cost}{events:>11}{each:>9.0}{}",
+                case.name,
+                beside.unwrap_or_default()
+            );
         }
+    }
+    if wanted("floor") {
+        println!("floor: one pass over a contact plan takes {:.1} ns a contact", floor::time()?);
     }
     Ok(())
 }

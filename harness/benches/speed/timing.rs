@@ -17,7 +17,7 @@ impl std::fmt::Display for Cost {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(
             f,
-            "{:>9.3} s{:>9.3} s{:>7} MB",
+            "{:>9.4} s{:>9.4} s{:>7} MB",
             self.wall.as_secs_f64(),
             self.cpu.as_secs_f64(),
             self.memory / 1_000_000

@@ -6,7 +6,6 @@ use crate::experiment::{Experiment, Grid, Point};
 use anyhow::Result;
 use dtn_sim_core::plan::{ContactPlan, NodeId};
 use dtn_sim_core::record::RunRecord;
-use dtn_sim_core::traffic::Message;
 use dtn_sim_core::{AnyProtocol, Invalid, Measure, Simulation};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
@@ -21,7 +20,8 @@ type PlanKey = (usize, Option<u64>);
 #[derive(Clone)]
 pub(crate) struct Inputs {
     pub(crate) plan: Arc<ContactPlan>,
-    pub(crate) messages: Arc<[Message]>,
+    /// Of that plan and the messages. The runs that clone it share what does not depend on their settings.
+    simulation: Simulation,
 }
 
 pub(crate) struct Runner<'a> {
@@ -182,7 +182,10 @@ impl<'a> Runner<'a> {
         );
         let messages =
             scenario.value.messages(&*traffic.value, plan, run.seed).map_err(self.blame(run))?;
-        Ok(Inputs { plan: Arc::clone(plan), messages: messages.into() })
+        Ok(Inputs {
+            plan: Arc::clone(plan),
+            simulation: Simulation::new(Arc::clone(plan), messages),
+        })
     }
 
     fn simulate<T>(
@@ -206,7 +209,9 @@ impl<'a> Runner<'a> {
                 .map_err(|error| error.within(&format!("protocol.groups.{name}")));
             exceptions.push((nodes.map_err(self.blame(run))?, &**protocol));
         }
-        let simulation = Simulation::new(Arc::clone(&inputs.plan), Arc::clone(&inputs.messages))
+        let simulation = inputs
+            .simulation
+            .clone()
             .network(grid.networks[point.network].value.clone())
             .measure(measure.unwrap_or(&grid.measures[point.measure].value).clone())
             .seed(run.seed);

@@ -90,12 +90,18 @@ impl Occasion {
     }
 
     #[inline]
-    fn offer<'a, H>(self, copy: &Stored, message: &'a Message, header: &'a H) -> Offer<'a, H> {
+    fn offer<'a, H>(
+        self,
+        id: MessageId,
+        copy: &Stored,
+        message: &'a Message,
+        header: &'a H,
+    ) -> Offer<'a, H> {
         Offer {
             now: self.now,
             node: self.from,
             peer: self.to,
-            id: copy.message,
+            id,
             message,
             header,
             hops: copy.hops,
@@ -107,12 +113,12 @@ impl Occasion {
 
     /// A copy's key in the send order.
     #[inline]
-    fn order_key(self, copy: &Stored) -> u32 {
+    fn order_key(self, id: MessageId, copy: &Stored) -> u32 {
         match self.order {
             SendOrder::Fifo => copy.arrival,
             SendOrder::Oldest => 0,
-            SendOrder::Newest => !copy.message.0,
-            SendOrder::Random => mix(self.salt ^ u64::from(copy.message.0)) as u32,
+            SendOrder::Newest => !id.0,
+            SendOrder::Random => mix(self.salt ^ u64::from(id.0)) as u32,
         }
     }
 }
@@ -146,8 +152,12 @@ impl<R: Router> Routers<R> {
         link.queue.extend(|queue| {
             for &id in &ids {
                 let slot = buffers.slot_of(occasion.from, id);
-                let offer =
-                    occasion.offer(&buffers[slot], &messages[id.index()], &headers[slot.index()]);
+                let offer = occasion.offer(
+                    id,
+                    &buffers[slot],
+                    &messages[id.index()],
+                    &headers[slot.index()],
+                );
                 match router.decide(&offer) {
                     Action::Skip => {}
                     Action::Wait => buffers.park(occasion.from, id),
@@ -158,7 +168,7 @@ impl<R: Router> Routers<R> {
                         queue.push(Reverse(Place::new(
                             first,
                             priority,
-                            occasion.order_key(&buffers[slot]),
+                            occasion.order_key(id, &buffers[slot]),
                             id,
                         )));
                     }
@@ -182,9 +192,10 @@ impl<R: Router> Routers<R> {
             let slot = world.is_candidate(link, id).then(|| world.buffers.slot_of(from, id));
             // A different key means that the copy left and came back, and has a later entry.
             if let Some(slot) =
-                slot.filter(|&slot| occasion.order_key(&world.buffers[slot]) == place.order())
+                slot.filter(|&slot| occasion.order_key(id, &world.buffers[slot]) == place.order())
             {
                 let offer = occasion.offer(
+                    id,
                     &world.buffers[slot],
                     &world.messages[id.index()],
                     &self.headers[slot.index()],

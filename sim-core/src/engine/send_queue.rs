@@ -31,13 +31,16 @@ impl Place {
 }
 
 /// A priority queue, shaped by how links use it. Most send a few of a few messages, for which
-/// picking the best each time beats sorting. A long queue is sorted once, and messages that come
-/// to it later wait in a heap.
+/// picking the best each time beats sorting. A long queue is sorted a part at a time, since its
+/// contact may end first, and messages that come to it later wait in a heap.
 #[derive(Debug, Default)]
 pub(crate) struct SendQueue {
-    /// The best is last; if it is longer than [`SHORT`], so are all the rest in order.
+    /// The best is last.
     batch: Vec<Reverse<Place>>,
-    sorted: bool,
+    /// From here on the batch is in order, and better than all before.
+    sorted_from: usize,
+    /// How many to sort next.
+    part: usize,
     stragglers: BinaryHeap<Reverse<Place>>,
 }
 
@@ -58,12 +61,8 @@ impl SendQueue {
         match self.batch.len() {
             after if after == before => {}
             _ if before > SHORT => self.stragglers.extend(self.batch.drain(before..)),
-            after if after > SHORT => {
-                self.batch.sort_unstable();
-                self.sorted = true;
-            }
             _ => {
-                self.sorted = false;
+                self.part = SHORT;
                 self.put_best_last();
             }
         }
@@ -72,6 +71,9 @@ impl SendQueue {
     #[inline]
     fn put_best_last(&mut self) {
         let Some(last) = self.batch.len().checked_sub(1) else { return };
+        if last >= SHORT {
+            return self.sort_a_part();
+        }
         let (mut best, mut best_place) = (last, self.batch[last].0);
         for (index, &Reverse(place)) in self.batch[..last].iter().enumerate() {
             (best, best_place) = std::hint::select_unpredictable(
@@ -81,6 +83,25 @@ impl SendQueue {
             );
         }
         self.batch.swap(best, last);
+        self.sorted_from = last;
+    }
+
+    #[inline(never)]
+    fn sort_a_part(&mut self) {
+        // Copies often came in the order of their messages, and then lie the wrong way round.
+        if self.batch.is_sorted_by(|a, b| a >= b) {
+            self.batch.reverse();
+            self.sorted_from = 0;
+            return;
+        }
+        self.sorted_from = self.batch.len().saturating_sub(self.part);
+        if self.sorted_from < self.part {
+            self.sorted_from = 0;
+        } else {
+            self.batch.select_nth_unstable(self.sorted_from);
+        }
+        self.batch[self.sorted_from..].sort_unstable();
+        self.part *= 8;
     }
 
     #[inline]
@@ -97,8 +118,30 @@ impl SendQueue {
     pub(crate) fn pop(&mut self) {
         if !self.stragglers.is_empty() && self.batch.last() < self.stragglers.peek() {
             self.stragglers.pop();
-        } else if self.batch.pop().is_some() && !self.sorted {
+        } else if self.batch.pop().is_some() && self.batch.len() == self.sorted_from {
             self.put_best_last();
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn it_yields_what_a_heap_would() {
+        let random = &mut crate::Random::stream(1, "queue");
+        let (mut queue, mut heap) = (SendQueue::default(), BinaryHeap::new());
+        for _ in 0..2000 {
+            let most = [4, 40, 900][random.below(3)];
+            let new: Vec<_> =
+                (0..random.below(most)).map(|_| Reverse(Place(random.bits().into()))).collect();
+            queue.extend(|batch| batch.extend(&new));
+            heap.extend(new);
+            for _ in 0..random.below(2 * most) {
+                assert_eq!(queue.peek(), heap.pop().map(|place| place.0));
+                queue.pop();
+            }
         }
     }
 }

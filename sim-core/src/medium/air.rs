@@ -133,8 +133,10 @@ impl<'a> Air<'a> {
             });
         }
         let (radio, count) = (&mut self.radios[node.index()], engine.world.links.from(node).len());
+        let first = radio.cursor.checked_rem(count)?;
         let bids = (0..count).filter_map(|turn| {
-            let link = engine.world.links.from(node)[(radio.cursor + turn) % count].link;
+            let index = if first + turn < count { first + turn } else { first + turn - count };
+            let link = engine.world.links.from(node)[index].link;
             Some((engine.world.links[link].backlog.then(|| engine.waiting(link))??, turn, link))
         });
         let (_, turn, link) = bids.min()?;

@@ -4,6 +4,7 @@ use super::{Scenario, check_nodes, check_time};
 use crate::plan::{ContactPlan, NodeId, PlanBuilder};
 use crate::units::{Share, Time};
 use crate::{Invalid, Random, limits};
+use multiversion::multiversion;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -55,33 +56,6 @@ impl Walkers {
         self.apart(self.xs[a], self.xs[b]) + self.apart(self.ys[a], self.ys[b])
     }
 
-    /// Calls `found` with each pair within `reach`.
-    fn pairs_within(
-        &self,
-        reach: i16,
-        distances: &mut Vec<i16>,
-        mut found: impl FnMut(usize, usize, i16),
-    ) {
-        for (a, (&x, &y)) in self.xs.iter().zip(&self.ys).enumerate() {
-            distances.clear();
-            distances.extend(
-                self.xs[..a]
-                    .iter()
-                    .zip(&self.ys[..a])
-                    .map(|(&other_x, &other_y)| self.apart(x, other_x) + self.apart(y, other_y)),
-            );
-            for (block, distances) in distances.chunks(16).enumerate() {
-                if distances.iter().fold(false, |any, &distance| any | (distance <= reach)) {
-                    distances
-                        .iter()
-                        .enumerate()
-                        .filter(|(_, distance)| **distance <= reach)
-                        .for_each(|(b, &distance)| found(block * 16 + b, a, distance));
-                }
-            }
-        }
-    }
-
     fn step(&mut self, rest: f64, random: &mut Random) {
         let resting = (rest * f64::from(1 << 14)) as u16;
         for (xs, ys) in self.xs.chunks_mut(4).zip(self.ys.chunks_mut(4)) {
@@ -95,6 +69,32 @@ impl Walkers {
                 };
                 (*x, *y, bits) =
                     (wrap(*x + stride * sideways), wrap(*y + stride * (1 - sideways)), bits >> 16);
+            }
+        }
+    }
+}
+
+/// Calls `found` with each pair within `reach`, and its distance.
+#[multiversion(targets("x86_64+avx2"))]
+fn pairs_within<F: FnMut(usize, usize, i16)>(walkers: &Walkers, reach: i16, mut found: F) {
+    const BLOCK: usize = 32;
+    let blocks = |places: &[i16]| -> Vec<[i16; BLOCK]> {
+        let padded = |block: &[i16]| std::array::from_fn(|b| block.get(b).copied().unwrap_or(0));
+        places.chunks(BLOCK).map(padded).collect()
+    };
+    let (xs, ys) = (blocks(&walkers.xs), blocks(&walkers.ys));
+    for (a, (&x, &y)) in walkers.xs.iter().zip(&walkers.ys).enumerate() {
+        for (first, (xs, ys)) in (0..a).step_by(BLOCK).zip(xs.iter().zip(&ys)) {
+            let (mut distances, mut near) = ([0; BLOCK], 0_u32);
+            for b in 0..BLOCK {
+                distances[b] = walkers.apart(x, xs[b]) + walkers.apart(y, ys[b]);
+                near |= u32::from(distances[b] <= reach) << b;
+            }
+            near &= u32::MAX >> (first + BLOCK).saturating_sub(a);
+            while near != 0 {
+                let b = near.trailing_zeros() as usize;
+                found(first + b, a, distances[b]);
+                near &= near - 1;
             }
         }
     }
@@ -124,15 +124,13 @@ impl Scenario for RandomWalk {
         plan.span(Time::ZERO, self.duration);
         // By the step of a stretch, the pairs that could first be in range by then.
         let mut due: [Vec<(u16, u16)>; STRETCH] = Default::default();
-        let (mut now, mut distances, mut pairs) = (Time::ZERO, Vec::new(), Vec::new());
+        let (mut now, mut pairs) = (Time::ZERO, Vec::new());
         while now < self.duration && !plan.is_full() {
             // Two walkers close in by two cells a step at most.
             let steps_to_meet = |distance: i16| ((distance - range).max(0) as usize).div_ceil(2);
-            walkers.pairs_within(
-                range + 2 * (STRETCH as i16 - 1),
-                &mut distances,
-                |a, b, distance| due[steps_to_meet(distance)].push((a as u16, b as u16)),
-            );
+            pairs_within(&walkers, range + 2 * (STRETCH as i16 - 1), |a, b, distance| {
+                due[steps_to_meet(distance)].push((a as u16, b as u16))
+            });
             for step in 0..STRETCH {
                 std::mem::swap(&mut pairs, &mut due[step]);
                 for (a, b) in pairs.drain(..) {

@@ -111,3 +111,22 @@ fn ed_keeps_to_its_path_after_a_missed_contact_unless_told_otherwise() {
     };
     assert_eq!([run("wait"), run("replan"), run("discard")], [Some(51.0), Some(31.0), None]);
 }
+
+#[test]
+fn clones_share_an_ideal_only_where_it_is_the_same() {
+    use crate::support::{message, parse, plan, protocol, simulation};
+    let contacts = [(0, 1, 10, 11), (0, 1, 50, 51)];
+    let base = simulation(plan(99, &contacts), &[message(0, 0, 1), message(20, 0, 1)], json!({}));
+    let delay = |latency: &str, warm_up: &str| {
+        let simulation = base.clone().network(parse(json!({"latency": latency})));
+        let simulation = simulation.measure(parse(json!({"ideal": true, "warm_up": warm_up})));
+        simulation
+            .run(&*protocol("direct", json!({})))
+            .unwrap()
+            .metric("ideal_delay_mean_s")
+            .unwrap()
+    };
+    let delays =
+        [("0 s", "0 s"), ("2 s", "0 s"), ("0 s", "5 s"), ("0 s", "0 s")].map(|(l, w)| delay(l, w));
+    assert_eq!(delays, [20.0, 22.0, 30.0, 20.0]);
+}

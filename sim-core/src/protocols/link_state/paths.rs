@@ -23,7 +23,9 @@ pub(crate) struct Paths {
 
 /// Takes the links of the node that the search has reached.
 pub(crate) struct Frontier<'a> {
-    paths: &'a mut Paths,
+    costs: &'a mut [Cost],
+    steps: &'a mut [(NodeId, NodeId)],
+    heap: &'a mut BinaryHeap<Reverse<u64>>,
     here: NodeId,
     cost: Cost,
     first_hop: Option<NodeId>,
@@ -33,10 +35,10 @@ impl Frontier<'_> {
     #[inline]
     pub(crate) fn link(&mut self, to: NodeId, cost: Cost) {
         let total = self.cost + cost.clamp(1, UNREACHED);
-        if total < self.paths.costs[to.index()] {
-            self.paths.costs[to.index()] = total;
-            self.paths.steps[to.index()] = (self.first_hop.unwrap_or(to), self.here);
-            self.paths.heap.push(Reverse(total << NODE_BITS | u64::from(to.0)));
+        if total < self.costs[to.index()] {
+            self.costs[to.index()] = total;
+            self.steps[to.index()] = (self.first_hop.unwrap_or(to), self.here);
+            self.heap.push(Reverse(total << NODE_BITS | u64::from(to.0)));
         }
     }
 }
@@ -54,11 +56,12 @@ impl Paths {
         self.steps.resize(nodes, (source, source));
         self.costs[source.index()] = 0;
         self.heap.push(Reverse(source.0.into()));
-        while let Some(Reverse(entry)) = self.heap.pop() {
+        let (costs, steps, heap) = (&mut self.costs[..], &mut self.steps[..], &mut self.heap);
+        while let Some(Reverse(entry)) = heap.pop() {
             let (cost, here) = (entry >> NODE_BITS, NodeId((entry % (1 << NODE_BITS)) as u32));
-            if cost == self.costs[here.index()] {
-                let first_hop = (here != source).then(|| self.steps[here.index()].0);
-                links(here, &mut Frontier { paths: self, here, cost, first_hop });
+            if cost == costs[here.index()] {
+                let first_hop = (here != source).then(|| steps[here.index()].0);
+                links(here, &mut Frontier { costs, steps, heap, here, cost, first_hop });
             }
         }
     }

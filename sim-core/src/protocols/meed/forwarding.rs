@@ -113,15 +113,20 @@ impl<K: Knowledge> Forwarder<K> {
         });
     }
 
-    #[inline]
+    #[inline(always)]
     fn paths(&mut self) -> &Paths {
-        if std::mem::take(&mut self.stale) {
-            let mut paths = std::mem::take(&mut self.previous);
-            self.search(&mut paths, Detour::None);
-            self.previous = std::mem::replace(&mut self.paths, paths);
-            self.detours.clear();
+        if self.stale {
+            self.search_anew();
         }
         &self.paths
+    }
+
+    #[inline(never)]
+    fn search_anew(&mut self) {
+        let mut paths = std::mem::take(&mut self.previous);
+        self.search(&mut paths, Detour::None);
+        (self.previous, self.stale) = (std::mem::replace(&mut self.paths, paths), false);
+        self.detours.clear();
     }
 
     fn detour(&mut self, detour: Detour) -> &Paths {
@@ -231,7 +236,7 @@ impl<K: Knowledge> Router for Forwarder<K> {
         if self.rules.copies > 1 { Summaries::OnContact } else { Summaries::Never }
     }
 
-    #[inline]
+    #[inline(always)]
     fn decide(&mut self, offer: &Offer<'_, Header>) -> Action<Header> {
         let (Header { nodes, spare }, destination) = (offer.header, offer.message.destination);
         if self.rules.decision != Decision::PerContact {

@@ -5,9 +5,9 @@ use super::hello::{Hello, Neighbours};
 use super::topology::Topology;
 use crate::network::SendOrder;
 use crate::plan::NodeId;
-use crate::protocols::link_state::{Cost, Update};
+use crate::protocols::link_state::{Cost, Paths, Update};
 use crate::router::{Action, Node, Offer, Router, Setup, Summaries};
-use crate::traffic::MessageId;
+use crate::traffic::{Message, MessageId};
 use crate::units::{Bytes, Time};
 
 #[derive(Debug)]
@@ -20,6 +20,12 @@ impl From<Update<Cost>> for Packet {
     fn from(update: Update<Cost>) -> Self {
         Self::Topology(update)
     }
+}
+
+/// The cost of the best of `paths` to a message's destination, or the greatest if there is none.
+#[inline]
+fn distance(paths: &Paths, message: &Message) -> Cost {
+    paths.cost(message.destination).unwrap_or(Cost::MAX)
 }
 
 /// The router of PREP.
@@ -69,20 +75,14 @@ impl Prioritizer {
     /// Drops copies until no more than `limit` bytes are held: first those past their head start,
     /// the furthest from their destination first, and then the rest. Ties fall at random.
     fn drop_down_to(&mut self, node: &mut Node<'_, Self>, limit: f64) {
-        let (id, head_start) = (node.id(), self.settings.head_start);
-        let cost = |held: crate::router::Held<'_, ()>| {
-            (
-                if held.hops >= head_start {
-                    self.topology.cost(id, held.message.destination)
-                } else {
-                    0.0
-                },
-                held.id,
-            )
-        };
-        let mut ranked: Vec<(f64, MessageId)> = node.held().map(cost).collect();
+        let (paths, head_start) = (self.topology.paths(node.id()), self.settings.head_start);
+        let mut ranked: Vec<(Cost, MessageId)> = Vec::new();
+        node.held().for_each(|held| {
+            let cost = if held.hops >= head_start { distance(paths, held.message) } else { 0 };
+            ranked.push((cost, held.id));
+        });
         node.random().shuffle(&mut ranked);
-        ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+        ranked.sort_by_key(|&(cost, _)| cost);
         while node.buffer_used().0 as f64 > limit
             && let Some((_, victim)) = ranked.pop()
         {
@@ -111,6 +111,7 @@ impl Router for Prioritizer {
     }
 
     /// The downstream bin, then the upstream; in each, by expiry, and then by age.
+    #[inline]
     fn priority(&mut self, offer: &Offer<'_, ()>) -> f64 {
         let micros = |time: Time| ((time - self.start).0 / 1000).max(0) as f64 + 1.0;
         let (created, expires) = (micros(offer.message.created), micros(offer.message.expires));
@@ -120,14 +121,8 @@ impl Router for Prioritizer {
         } else {
             expires + created
         };
-        let destination = offer.message.destination;
-        if self.topology.cost(offer.peer, destination)
-            <= self.topology.cost(offer.node, destination)
-        {
-            -1.0 / place
-        } else {
-            place
-        }
+        let mut from = |node: NodeId| distance(self.topology.paths(node), offer.message);
+        if from(offer.peer) <= from(offer.node) { -1.0 / place } else { place }
     }
 
     fn order(&self) -> Option<SendOrder> {

@@ -122,20 +122,20 @@ impl Topology {
         is_news
     }
 
-    /// The cost of the best path, in the paper's units, as far as this node knows. Infinite if none.
-    pub(super) fn cost(&mut self, from: NodeId, to: NodeId) -> f64 {
-        let index = self.paths[..self.fresh]
-            .iter()
-            .position(|(source, _)| *source == from)
-            .unwrap_or_else(|| {
-                self.paths.resize_with(self.paths.len().max(self.fresh + 1), Default::default);
-                let (database, (source, paths)) =
-                    (&self.exchange.database, &mut self.paths[self.fresh]);
-                (*source, self.fresh) = (from, self.fresh + 1);
-                database.search(paths, from);
-                self.fresh - 1
-            });
-        self.paths[index].1.cost(to).map_or(f64::INFINITY, |cost| cost as f64 / UNIT)
+    /// The paths from `source`, as far as this node knows.
+    #[inline]
+    pub(super) fn paths(&mut self, source: NodeId) -> &Paths {
+        let known = self.paths[..self.fresh].iter().position(|(other, _)| *other == source);
+        let index = known.unwrap_or_else(|| self.search(source));
+        &self.paths[index].1
+    }
+
+    fn search(&mut self, source: NodeId) -> usize {
+        self.paths.resize_with(self.paths.len().max(self.fresh + 1), Default::default);
+        self.paths[self.fresh].0 = source;
+        self.exchange.database.search(&mut self.paths[self.fresh].1, source);
+        self.fresh += 1;
+        self.fresh - 1
     }
 
     pub(super) fn availability(&self, peer: NodeId, now: Time, settings: &Prep) -> Option<f64> {

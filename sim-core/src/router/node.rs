@@ -138,8 +138,9 @@ impl<R: Router> Node<'_, R> {
 
     /// Sends a control packet of `size` on the wire. False if there is no link to `peer`.
     pub fn send(&mut self, peer: NodeId, packet: R::Packet, size: Bytes) -> bool {
-        let link = self.world.links.find(self.id, peer);
-        link.map(|link| self.world.send(link, Payload::Packet(Rc::new(packet)), size)).is_some()
+        let Some(link) = self.world.links.find(self.id, peer) else { return false };
+        self.world.send(link, Payload::Packet(Rc::new(packet)), size);
+        true
     }
 
     /// Sends a control packet separately to every peer in contact that `wanted` accepts.
@@ -149,14 +150,11 @@ impl<R: Router> Node<'_, R> {
         size: Bytes,
         mut wanted: impl FnMut(NodeId) -> bool,
     ) {
-        let mut packet = Some(packet);
-        let mut shared = None;
+        let payload = Payload::Packet(Rc::new(packet));
         for index in 0..self.world.links.from(self.id).len() {
             let Spoke { link, peer } = self.world.links.from(self.id)[index];
             if wanted(peer) {
-                shared =
-                    shared.or_else(|| packet.take().map(|packet| Payload::Packet(Rc::new(packet))));
-                shared.iter().for_each(|payload| self.world.send(link, payload.clone(), size));
+                self.world.send(link, payload.clone(), size);
             }
         }
     }

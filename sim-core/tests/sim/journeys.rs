@@ -114,7 +114,6 @@ fn ed_keeps_to_its_path_after_a_missed_contact_unless_told_otherwise() {
 
 #[test]
 fn clones_share_an_ideal_only_where_it_is_the_same() {
-    use crate::support::{message, parse, plan, protocol, simulation};
     let contacts = [(0, 1, 10, 11), (0, 1, 50, 51)];
     let base = simulation(plan(99, &contacts), &[message(0, 0, 1), message(20, 0, 1)], json!({}));
     let delay = |latency: &str, warm_up: &str| {

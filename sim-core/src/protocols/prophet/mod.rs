@@ -6,7 +6,7 @@ mod vectors;
 
 use crate::Invalid;
 use crate::plan::NodeId;
-use crate::router::{Action, Node, Offer, Protocol, Router, Setup};
+use crate::router::{Action, Node, Offer, Protocol, Router, Setup, Summaries};
 use crate::units::Time;
 use predictability::{Predictability, Rules, Snapshot};
 use schemars::JsonSchema;
@@ -206,6 +206,10 @@ impl Predictor {
 impl Router for Predictor {
     type Header = Gain;
     type Packet = Told;
+
+    fn summaries(&self) -> Summaries {
+        if self.single_copy { Summaries::Never } else { Summaries::OnContact }
+    }
 
     #[inline(always)]
     fn decide(&mut self, offer: &Offer<'_, Gain>) -> Action<Gain> {

@@ -96,6 +96,7 @@ impl Predictability {
     }
 
     /// Brings the values up to `now`.
+    #[inline]
     fn age(&mut self, now: Time) {
         if self.current.time < now {
             let factor = self.current.ageing(now, self.rules.decay);
@@ -103,12 +104,6 @@ impl Predictability {
             self.known = vectors::age(Rc::make_mut(&mut self.current.values), factor, least);
         }
         (self.current.time, self.current.ageing) = (now, (now, 1.0));
-    }
-
-    fn set(&mut self, node: NodeId, value: f64) {
-        let before =
-            std::mem::replace(&mut Rc::make_mut(&mut self.current.values)[node.index()], value);
-        self.known = self.known + u64::from(value > 0.0) - u64::from(before > 0.0);
     }
 
     pub(super) fn meet(&mut self, peer: NodeId, now: Time) {
@@ -126,7 +121,8 @@ impl Predictability {
                 value + (1.0 - rfc.delta - value) * encounter * spacing
             }
         };
-        self.set(peer, raised);
+        Rc::make_mut(&mut self.current.values)[peer.index()] = raised;
+        self.known = self.known + u64::from(raised > 0.0) - u64::from(value > 0.0);
     }
 
     /// With its size: an id and a value for each node that it knows.
@@ -147,6 +143,6 @@ impl Predictability {
                 if weight * theirs > ours { weight * theirs } else { ours }
             }),
         };
-        self.set(self.id, 0.0);
+        self.known -= u64::from(std::mem::take(&mut ours[self.id.index()]) > 0.0);
     }
 }

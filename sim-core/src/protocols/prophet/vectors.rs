@@ -6,7 +6,7 @@
 use multiversion::multiversion;
 
 /// Multiplies by `factor`, and forgets what falls below `least`.
-#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+#[multiversion(targets("x86_64+avx2"))]
 pub(super) fn age(values: &mut [f64], factor: f64, least: f64) -> u64 {
     let mut known = 0;
     for value in values {
@@ -17,7 +17,7 @@ pub(super) fn age(values: &mut [f64], factor: f64, least: f64) -> u64 {
 }
 
 /// Sets each of `ours` to what `rule` makes of it and its twin among `theirs`.
-#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+#[multiversion(targets("x86_64+avx2"))]
 pub(super) fn combine<F: Fn(f64, f64) -> f64>(ours: &mut [f64], theirs: &[f64], rule: F) -> u64 {
     let mut known = 0;
     for (ours, &theirs) in ours.iter_mut().zip(theirs) {

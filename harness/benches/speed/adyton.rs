@@ -6,6 +6,7 @@ use crate::timing::{self, Cost};
 use anyhow::Result;
 use std::path::Path;
 use std::process::Command;
+use std::time::Duration;
 
 pub(crate) const NODES: u64 = 41;
 const CONTACTS: u64 = 22_459;
@@ -48,5 +49,7 @@ pub(crate) fn time(kind: &str, buffer: Option<u32>, scratch: &Path) -> Result<Op
     let arguments = format!(
         "-TRACE INFOCOM-2005 -TRAFFIC_LOAD 1000 -TRC_DIR ./ -RES_DIR ./ -BATCH ON -RT {router}{buffer}"
     );
-    timing::once(Command::new(program).args(arguments.split(' ')).current_dir(scratch)).map(Some)
+    let trial =
+        || timing::once(Command::new(&program).args(arguments.split(' ')).current_dir(scratch));
+    timing::mean(Duration::from_secs(15), trial).map(Some)
 }

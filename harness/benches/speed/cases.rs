@@ -6,6 +6,7 @@ use anyhow::Result;
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::time::Duration;
 
 type InScratch<T> = Box<dyn Fn(&Path) -> Result<T>>;
 
@@ -45,7 +46,8 @@ impl Case {
     pub(crate) fn time(&self, scratch: &Path) -> Result<(Cost, u64, usize)> {
         std::fs::write(scratch.join("x.toml"), &self.experiment)?;
         (self.prepare)(scratch)?;
-        let cost = timing::median(|| {
+        let budget = Duration::from_secs(if self.peer.is_some() { 15 } else { 3 });
+        let cost = timing::mean(budget, || {
             _ = std::fs::remove_dir_all(scratch.join("results"));
             timing::once(
                 dtnlab().args(["run", "x.toml"]).args(&self.arguments).current_dir(scratch),

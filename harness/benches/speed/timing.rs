@@ -41,12 +41,15 @@ pub(crate) fn once(command: &mut Command) -> Result<Cost> {
     })
 }
 
-/// The median of as many trials as fit in three seconds, up to 21.
-pub(crate) fn median(mut trial: impl FnMut() -> Result<Cost>) -> Result<Cost> {
+/// The mean of as many trials as fit in `budget`. A peer's one long run is a mean over the
+/// machine's quick and slow spells too, which a median would not match.
+pub(crate) fn mean(budget: Duration, mut trial: impl FnMut() -> Result<Cost>) -> Result<Cost> {
     let (started, mut costs) = (Instant::now(), vec![trial()?]);
-    while costs.len() < 21 && started.elapsed() < Duration::from_secs(3) {
+    while started.elapsed() < budget {
         costs.push(trial()?);
     }
-    costs.sort_by_key(|cost| cost.wall);
-    Ok(costs[costs.len() / 2])
+    let mean =
+        |time: fn(&Cost) -> Duration| costs.iter().map(time).sum::<Duration>() / costs.len() as u32;
+    let memory = costs.iter().map(|cost| cost.memory).max().unwrap_or_default();
+    Ok(Cost { wall: mean(|cost| cost.wall), cpu: mean(|cost| cost.cpu), memory })
 }

@@ -6,6 +6,7 @@
 
 use super::track::{Leg, Point, Track};
 use crate::plan::NodeId;
+use multiversion::multiversion;
 
 /// Where one node goes during a slab, widened by half its range.
 #[derive(Clone, Copy)]
@@ -148,6 +149,10 @@ struct Grid {
     starts: Vec<u32>,
     order: Vec<u32>,
     cells: Vec<u32>,
+    /// The boxes in that order, each as its low corner and its high corner negated.
+    corners: Vec<[f64; 4]>,
+    /// Positions in `order`.
+    pairs: Vec<[u32; 2]>,
 }
 
 impl Grid {
@@ -178,21 +183,16 @@ impl Grid {
         self.cells.extend(boxes.iter().map(|bounds| cell(bounds.low)));
         self.sort((columns * rows) as usize);
 
-        for (position, &index) in self.order.iter().enumerate() {
-            let (a, cell) = (&boxes[index as usize], self.cells[index as usize] as usize);
-            let above = cell + columns as usize;
-            let beside = &self.order[position + 1..self.starts[cell + 2] as usize];
-            let above =
-                &self.order[self.starts[above - 1] as usize..self.starts[above + 2] as usize];
-            for b in beside.iter().chain(above).map(|&other| &boxes[other as usize]) {
-                if (a.low.x <= b.high.x)
-                    & (b.low.x <= a.high.x)
-                    & (a.low.y <= b.high.y)
-                    & (b.low.y <= a.high.y)
-                {
-                    if a.node < b.node { visit(a, b) } else { visit(b, a) }
-                }
-            }
+        self.corners.clear();
+        self.corners.extend(self.order.iter().map(|&index| {
+            let Bounds { low, high, .. } = boxes[index as usize];
+            [low.x, low.y, -high.x, -high.y]
+        }));
+        let found = find_pairs(self, columns as usize);
+        for pair in &self.pairs[..found] {
+            let [a, b] = pair.map(|position| &boxes[self.order[position as usize] as usize]);
+            let (a, b) = std::hint::select_unpredictable(a.node < b.node, (a, b), (b, a));
+            visit(a, b);
         }
     }
 
@@ -212,4 +212,32 @@ impl Grid {
             self.order[self.starts[cell as usize] as usize] = index as u32;
         }
     }
+}
+
+/// Writes the boxes that overlap to the start of `pairs`, and says how many pairs there are. A test
+/// is one comparison of vectors, and its outcome takes no branch.
+#[multiversion(targets("x86_64+avx2"))]
+fn find_pairs(grid: &mut Grid, columns: usize) -> usize {
+    let (Grid { starts, order, cells, corners, pairs }, mut found) = (grid, 0);
+    for (position, (&index, ours)) in (0..).zip(order.iter().zip(&*corners)) {
+        let (cell, bounds) =
+            (cells[index as usize] as usize, [-ours[2], -ours[3], -ours[0], -ours[1]]);
+        let (beside, above) = (
+            position + 1..starts[cell + 2],
+            starts[cell + columns - 1]..starts[cell + columns + 2],
+        );
+        let most = found + beside.len() + above.len();
+        if pairs.len() < most {
+            pairs.resize(2 * most, [0; 2]);
+        }
+        for others in [beside, above] {
+            for (other, theirs) in others.clone().zip(&corners[others.start as usize..]) {
+                pairs[found] = [position, other];
+                found += usize::from(
+                    (0..4).fold(true, |all, side| all & (theirs[side] <= bounds[side])),
+                );
+            }
+        }
+    }
+    found
 }

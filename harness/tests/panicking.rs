@@ -15,7 +15,7 @@ impl Protocol for Fragile {
 
     fn routers(&self, setup: &Setup<'_>) -> Result<Vec<Epidemic>, Invalid> {
         assert_ne!(self.load, 2, "it broke");
-        setup.each_node(|_| Epidemic {})
+        setup.each_node(|_| Epidemic::default())
     }
 }
 

@@ -3,6 +3,7 @@
 /// A setting that cannot be simulated, and why.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[error("{}{cause}", if key.is_empty() { String::new() } else { format!("{key}: ") })]
+#[non_exhaustive]
 pub struct Invalid {
     /// Dotted path of the setting within its table; empty if the table as a whole is at fault.
     pub key: String,
@@ -30,6 +31,7 @@ impl Invalid {
 }
 
 /// Words for a name that is not among `known`: the nearest one if it looks like a slip, else a list.
+#[doc(hidden)]
 pub fn unknown_name<S: AsRef<str>>(
     what: &str,
     name: &str,

@@ -19,7 +19,7 @@
 //! plan.contact(NodeId(1), NodeId(2), Time::secs(60), Time::secs(70));
 //! let message = Message::new(Time::secs(5), NodeId(0), NodeId(2), Bytes(1000));
 //!
-//! let record = Simulation::new(plan.build()?, vec![message]).run(&Epidemic {})?;
+//! let record = Simulation::new(plan.build()?, vec![message]).run(&Epidemic::default())?;
 //! assert_eq!(record.counts.delivered, 1);
 //! assert_eq!(record.metric("delay_mean_s"), Some(55.0));
 //! # Ok::<(), dtn_sim_core::Invalid>(())
@@ -36,28 +36,39 @@
 //! - The scenario, the traffic, the medium and the routers each draw from a random stream of their
 //!   own, derived from the seed.
 //!
-//! To write a protocol, start at [`router`].
+//! To write a protocol, start at [`router`]. What these pages show keeps working in later
+//! releases. What they hide serves the `dtnlab` command, and may change.
 
-pub mod conformance;
+// In the order in which data flows. A module uses only those above it, except that a router's
+// `Node` is a view of the engine that calls it.
+mod invalid;
+mod random;
+mod settings;
+
 pub mod limits;
-pub mod network;
-pub mod plan;
-pub mod protocols;
-pub mod record;
-pub mod router;
-pub mod scenario;
 pub mod theory;
-pub mod traffic;
 pub mod units;
 
-mod engine;
-mod invalid;
+pub mod plan;
+
 mod measure;
+pub mod network;
+pub mod scenario;
+pub mod traffic;
+
+pub mod record;
+
+mod engine;
+pub mod router;
+
 mod medium;
-mod random;
 mod registry;
-mod settings;
+
+pub mod protocols;
+
 mod simulation;
+
+pub mod conformance;
 
 pub use invalid::{Invalid, unknown_name};
 pub use measure::{Measure, Sampling};
@@ -67,4 +78,5 @@ pub use settings::from_table;
 pub use simulation::Simulation;
 
 /// A hash of this crate's source. Runs with the same inputs and the same hash give the same record.
+#[doc(hidden)]
 pub const SOURCE_HASH: &str = env!("SOURCE_HASH");

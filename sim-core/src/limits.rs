@@ -18,6 +18,7 @@ pub const TABLE_NODES: usize = 5_000;
 pub const SAMPLES: usize = 5_000_000;
 
 /// Refuses a `count` of `what` above `limit`, blaming `key`.
+#[doc(hidden)]
 pub fn check(key: &str, what: &str, count: f64, limit: usize) -> Result<(), Invalid> {
     if count <= limit as f64 {
         return Ok(());

@@ -60,14 +60,12 @@ pub struct Registry {
     extended: bool,
 }
 
-impl Default for Registry {
-    fn default() -> Self {
-        let built_in = crate::protocols::register(Self { entries: Vec::new(), extended: false });
-        Self { entries: built_in.entries, extended: false }
-    }
-}
-
 impl Registry {
+    /// With the protocols that `add` gives it as the built-in ones.
+    pub(crate) fn built_in(add: fn(Self) -> Self) -> Self {
+        Self { extended: false, ..add(Self { entries: Vec::new(), extended: false }) }
+    }
+
     /// Adds `P`, in place of any protocol of the same kind.
     #[must_use]
     pub fn with<P: Protocol>(mut self) -> Self {
@@ -86,6 +84,7 @@ impl Registry {
     }
 
     /// Whether it has protocols whose code [`SOURCE_HASH`](crate::SOURCE_HASH) does not cover.
+    #[doc(hidden)]
     pub fn is_extended(&self) -> bool {
         self.extended
     }
@@ -96,6 +95,7 @@ impl Registry {
     }
 
     /// Each kind with the JSON Schema of its parameters.
+    #[doc(hidden)]
     pub fn schemas(&self, generator: &mut SchemaGenerator) -> Vec<(&'static str, Schema)> {
         self.entries.iter().map(|entry| (entry.kind, (entry.schema)(generator))).collect()
     }

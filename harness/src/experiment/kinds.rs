@@ -188,7 +188,9 @@ impl Plane {
     const KEYS: &[&str] = &["duration", "sense_range"];
 
     fn holding(self, groups: Vec<Group>) -> Box<dyn Scenario> {
-        Box::new(Moving { groups, duration: self.duration, sense_range: self.sense_range })
+        let mut moving = Moving::new(groups, self.duration);
+        moving.sense_range = self.sense_range;
+        Box::new(moving)
     }
 }
 
@@ -200,7 +202,7 @@ fn group(
     let (radios, mut resolved) = take(&mut keys, &["nodes", "range"])?;
     let (movement, more) = (movement.make)(keys)?;
     resolved.extend(more);
-    let group = Group { name, radios, movement };
+    let group = Group::new(name, radios, movement);
     group.check()?;
     Ok((group, resolved))
 }

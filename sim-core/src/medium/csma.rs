@@ -4,9 +4,8 @@
 //! while the air has been idle for a DIFS. A frame and its acknowledgement are one stretch of air
 //! time. It gets through only if its receiver senses no other frame all the while.
 
-use super::Medium;
 use super::air::{Air, Attempt};
-use crate::engine::{Agenda, Engine, LinkId};
+use crate::engine::{Agenda, Engine, LinkId, Medium};
 use crate::network::Csma;
 use crate::plan::{ContactPlan, NodeId};
 use crate::record::EventKind;

@@ -1,7 +1,7 @@
 //! Each direction of each contact is a pipe of its own.
 
-use super::{Medium, pump, tie_break};
-use crate::engine::{Engine, LinkId};
+use super::{pump, tie_break};
+use crate::engine::{Engine, LinkId, Medium};
 
 #[derive(Default)]
 pub(crate) struct IndependentLinks {

@@ -3,8 +3,8 @@
 //! When links compete for a node, control goes first, then a message for the peer itself, then
 //! the node that has just been sending: it keeps the floor until it has nothing left.
 
-use super::{Medium, pump, tie_break};
-use crate::engine::{Engine, Link, LinkId, Spoke, Waiting, World};
+use super::{pump, tie_break};
+use crate::engine::{Engine, Link, LinkId, Medium, Spoke, Waiting, World};
 use crate::plan::NodeId;
 use crate::units::Time;
 

@@ -4,9 +4,8 @@
 //! gets through only if, all the while, its receiver is silent and hears no other sender. The
 //! sender learns of a collision as the frame ends, halves its probability, and tries again.
 
-use super::Medium;
 use super::air::{Air, Attempt};
-use crate::engine::{Agenda, Engine, LinkId};
+use crate::engine::{Agenda, Engine, LinkId, Medium};
 use crate::network::Slots;
 use crate::plan::{ContactPlan, NodeId};
 use crate::record::EventKind;

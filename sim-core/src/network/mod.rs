@@ -147,6 +147,7 @@ pub enum ControlCost {
 /// The capacity of a buffer.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, JsonSchema)]
 #[serde(untagged)]
+#[non_exhaustive]
 pub enum BufferSize {
     /// So many bytes.
     Fixed(Bytes),

@@ -98,6 +98,7 @@ impl PlanBuilder {
 
     /// Renumbers the nodes in the order of `key`, so that a plan does not depend on the order in
     /// which its source happened to mention them.
+    #[doc(hidden)]
     pub fn sort_nodes<K: Ord>(&mut self, key: impl Fn(&str) -> K) {
         let mut order: Vec<usize> = (0..self.names.len()).collect();
         order.sort_by_cached_key(|&node| key(&self.names[node]));

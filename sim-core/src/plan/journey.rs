@@ -16,6 +16,7 @@ use crate::units::{Bytes, Rate, Time};
     schemars::JsonSchema,
 )]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum Goal {
     /// The earliest arrival, then the fewest hops.
     #[default]
@@ -24,8 +25,9 @@ pub enum Goal {
     FewestHops,
 }
 
-/// A message in search of a journey.
+/// A message in search of a journey. [`Message::ideal_query`](crate::traffic::Message::ideal_query) makes one.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
 pub struct Query {
     /// Where it is.
     pub from: NodeId,
@@ -47,6 +49,7 @@ pub struct Query {
 
 /// One step of a journey.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Hop {
     /// The sender.
     pub from: NodeId,

@@ -34,6 +34,7 @@ impl NodeId {
 
 /// What a contact offers, where that differs from the network's defaults.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Channel {
     /// Carries data from `a` to `b` only.
     pub one_way: bool,
@@ -41,6 +42,13 @@ pub struct Channel {
     pub rate: Option<Rate>,
     /// Its own propagation delay.
     pub latency: Option<Time>,
+}
+
+impl Channel {
+    /// A channel that differs from the network's where a rate or a latency is given.
+    pub fn new(one_way: bool, rate: Option<Rate>, latency: Option<Time>) -> Self {
+        Self { one_way, rate, latency }
+    }
 }
 
 /// Two nodes in reach of each other during `[start, end)`.

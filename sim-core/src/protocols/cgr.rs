@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 /// hops, and books its volume on them so that later messages go round what is taken.
 #[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
+#[non_exhaustive]
 pub struct Cgr {}
 
 impl Protocol for Cgr {

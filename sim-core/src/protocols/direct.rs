@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 /// The source keeps a message until it meets the destination.
 #[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
+#[non_exhaustive]
 pub struct Direct {}
 
 impl Protocol for Direct {

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 /// Every node copies every message to every peer that lacks it.
 #[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
+#[non_exhaustive]
 pub struct Epidemic {}
 
 impl Protocol for Epidemic {

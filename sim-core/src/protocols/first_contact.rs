@@ -11,6 +11,7 @@ use std::rc::Rc;
 /// One copy goes to whichever node it meets first, but never back to one that it has been at.
 #[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
+#[non_exhaustive]
 pub struct FirstContact {}
 
 impl Protocol for FirstContact {

@@ -35,8 +35,14 @@ pub use spray::{SeekAndFocus, SprayAndFocus, SprayAndWait};
 
 use crate::Registry;
 
+impl Default for Registry {
+    fn default() -> Self {
+        Self::built_in(register)
+    }
+}
+
 #[rustfmt::skip]
-pub(crate) fn register(registry: Registry) -> Registry {
+fn register(registry: Registry) -> Registry {
     registry
         .with::<Direct>()
         .with::<Epidemic>()

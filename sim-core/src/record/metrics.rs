@@ -46,6 +46,7 @@ impl Needs {
     }
 
     /// The setting's key.
+    #[doc(hidden)]
     pub fn key(self) -> Option<&'static str> {
         match self {
             Self::Nothing => None,

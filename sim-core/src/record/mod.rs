@@ -157,6 +157,7 @@ pub enum EventKind {
 
 impl EventKind {
     /// The names of the kinds, in their order.
+    #[doc(hidden)]
     pub const NAMES: &[&str] = &[
         "created",
         "stored",

@@ -1,6 +1,8 @@
 //! Models that generate contact plans.
 
+#[doc(hidden)]
 pub mod access_points;
+#[doc(hidden)]
 pub mod buses;
 pub mod movement;
 

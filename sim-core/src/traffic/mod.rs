@@ -71,6 +71,7 @@ pub trait Traffic: Send + Sync {
 /// No messages: for measuring a topology, or control traffic alone.
 #[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
+#[non_exhaustive]
 pub struct Silence {}
 
 impl Traffic for Silence {

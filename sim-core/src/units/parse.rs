@@ -30,6 +30,7 @@ impl Dimension {
 
     /// The units in which values are written out, ascending, each with its worth in the base unit.
     #[rustfmt::skip]
+    #[doc(hidden)]
     pub fn units(self) -> Units {
         match self {
             Self::Time => &[("ns", 1e-9), ("us", 1e-6), ("ms", 1e-3), ("s", 1.0), ("min", 60.0),
@@ -122,6 +123,7 @@ impl Dimension {
 }
 
 /// Reads a quantity of any dimension, as its value in the base unit.
+#[doc(hidden)]
 pub fn parse_any(text: &str) -> Option<(f64, Dimension)> {
     let dimension = Dimension::ALL.into_iter().find(|d| d.worth(split(text).1).is_some())?;
     Some((dimension.parse(text).ok()?, dimension))

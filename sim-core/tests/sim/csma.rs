@@ -35,7 +35,10 @@ fn saturated(places: &[f64], sense_range: f64, flows: &[(u32, u32)]) -> Counts {
     let messages: Vec<_> =
         flows.iter().flat_map(|&(from, to)| vec![message(0, from, to); 4600]).collect();
     let network = json!({"medium": "csma", "bandwidth": "1 Mbit/s", "csma": {"attempts": 1000}});
-    simulation(scenario.plan(1).unwrap(), &messages, network).run(&Direct {}).unwrap().counts
+    simulation(scenario.plan(1).unwrap(), &messages, network)
+        .run(&Direct::default())
+        .unwrap()
+        .counts
 }
 
 fn throughput(counts: &Counts) -> f64 {

@@ -11,7 +11,7 @@ use serde_json::json;
 fn both_ways(case: &Case) -> RunRecord {
     let run = |events| {
         let measure = json!({"events": events, "warm_up": format!("{} s", case.seed % 3 * 5), "cool_down": "2 s"});
-        case.simulation().unwrap().measure(parse(measure)).run(&Epidemic {}).unwrap()
+        case.simulation().unwrap().measure(parse(measure)).run(&Epidemic::default()).unwrap()
     };
     let (short, mut long) = (run(false), run(true));
     long.events.clear();

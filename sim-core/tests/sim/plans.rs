@@ -29,7 +29,7 @@ fn overlapping_and_touching_contacts_merge_whichever_way_they_are_written() {
 fn where_rates_differ_the_later_contact_holds_and_the_earlier_resumes() {
     let mut plan = PlanBuilder::numbered(2);
     for (start, end, rate) in [(0, 100, 1.0), (20, 30, 2.0), (90, 120, 1.0)] {
-        let channel = Channel { rate: Some(Rate(rate)), ..Channel::default() };
+        let channel = Channel::new(false, Some(Rate(rate)), None);
         plan.contact_on(NodeId(0), NodeId(1), Time::secs(start), Time::secs(end), channel);
     }
     let plan = plan.build().unwrap();

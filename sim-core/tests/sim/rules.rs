@@ -10,7 +10,7 @@ use serde_json::json;
 fn a_transfer_that_ends_with_its_contact_arrives_and_a_longer_one_does_not() {
     let run = |rate| {
         simulation(plan(20, &[(0, 1, 5, 6)]), &[message(0, 0, 1)], json!({"bandwidth": rate}))
-            .run(&Direct {})
+            .run(&Direct::default())
             .unwrap()
     };
     assert_eq!(arrivals(&run("8 kbit/s")), [Some(6.0)]);
@@ -23,7 +23,7 @@ fn a_transfer_that_ends_with_its_contact_arrives_and_a_longer_one_does_not() {
 fn a_contact_that_ends_as_another_begins_makes_no_path_backwards() {
     let messages = [message(0, 2, 0), message(0, 0, 2), message(10, 0, 1)];
     let run = simulation(plan(30, &[(0, 1, 0, 10), (1, 2, 10, 20)]), &messages, json!({}))
-        .run(&Epidemic {})
+        .run(&Epidemic::default())
         .unwrap();
     assert_eq!(arrivals(&run), [None, Some(10.0), None]);
 }
@@ -32,7 +32,9 @@ fn a_contact_that_ends_as_another_begins_makes_no_path_backwards() {
 fn a_message_expires_before_a_link_that_comes_up_in_that_instant() {
     let messages =
         [message(0, 0, 1).living(Time::secs(5)), message(0, 0, 1).living(Time::secs(10))];
-    let run = simulation(plan(20, &[(0, 1, 5, 9)]), &messages, json!({})).run(&Direct {}).unwrap();
+    let run = simulation(plan(20, &[(0, 1, 5, 9)]), &messages, json!({}))
+        .run(&Direct::default())
+        .unwrap();
     assert_eq!((arrivals(&run), run.counts.expired), (vec![None, Some(5.0)], 1));
     assert_eq!(run.metric("lifetime_share"), Some(0.75));
 }
@@ -40,7 +42,7 @@ fn a_message_expires_before_a_link_that_comes_up_in_that_instant() {
 #[test]
 fn a_destination_does_not_relay() {
     let run = simulation(plan(20, &[(0, 1, 0, 9), (1, 2, 0, 9)]), &[message(1, 0, 1)], json!({}))
-        .run(&Epidemic {})
+        .run(&Epidemic::default())
         .unwrap();
     assert_eq!(run.counts.transmissions(), 1);
 }
@@ -52,7 +54,7 @@ fn links_are_independent_pipes_and_one_at_a_time_shares_the_node() {
         let messages = [message(0, 0, 1), message(0, 0, 2), message(0, 1, 0)];
         arrivals(
             &simulation(plan(20, &[(0, 1, 0, 9), (0, 2, 0, 9)]), &messages, network)
-                .run(&Direct {})
+                .run(&Direct::default())
                 .unwrap(),
         )
     };
@@ -68,7 +70,7 @@ fn each_drop_policy_picks_its_victim() {
         let plan = plan(20, &[(0, 1, 5, 6), (1, 2, 19, 20)]);
         let run = simulation(plan, &messages, json!({"buffer": "2 kB", "drop": drop}))
             .seed(seed)
-            .run(&Epidemic {})
+            .run(&Epidemic::default())
             .unwrap();
         run.events.iter().find(|event| event.kind == EventKind::Dropped).unwrap().message.0
     };
@@ -84,7 +86,7 @@ fn a_random_order_sends_each_message_first_equally_often() {
             let network = json!({"bandwidth": "8 kbit/s", "order": "random"});
             let run = simulation(plan(9, &[(0, 1, 1, 2)]), &[message(0, 0, 1); 4], network)
                 .seed(seed)
-                .run(&Direct {})
+                .run(&Direct::default())
                 .unwrap();
             arrivals(&run).iter().position(Option::is_some).unwrap() as f64
         })
@@ -98,7 +100,7 @@ fn only_messages_created_in_the_window_count() {
     let measure = parse(json!({"warm_up": "10 s", "cool_down": "20 s"}));
     let run = simulation(plan(40, &[(0, 1, 30, 31)]), &messages, json!({}))
         .measure(measure)
-        .run(&Direct {})
+        .run(&Direct::default())
         .unwrap();
     assert_eq!(
         (run.counts.created, run.counts.transmissions(), run.counts.data_bytes),
@@ -116,7 +118,7 @@ fn summary_vectors_are_counted_and_can_take_airtime() {
     let run = |control| {
         let network = json!({"bandwidth": "8 kbit/s", "control": control});
         simulation(plan(9, &[(0, 1, 1, 8)]), &[message(0, 0, 1)], network)
-            .run(&Epidemic {})
+            .run(&Epidemic::default())
             .unwrap()
     };
     assert_eq!((run("free").counts.control_bytes, arrivals(&run("free"))), (24, vec![Some(2.0)]));
@@ -131,7 +133,7 @@ fn receipts_purge_copies_and_stop_their_spread() {
     let run = |receipts| {
         let plan = plan(50, &[(0, 1, 1, 2), (0, 2, 10, 11), (1, 2, 20, 21), (1, 3, 30, 31)]);
         simulation(plan, &[message(0, 0, 2)], json!({"receipts": receipts}))
-            .run(&Epidemic {})
+            .run(&Epidemic::default())
             .unwrap()
     };
     assert_eq!((holders(&run(false), 0), run(false).copies_left), (vec![0, 1, 3], 3));
@@ -145,7 +147,7 @@ fn receipts_purge_copies_and_stop_their_spread() {
 fn the_fingerprint_tells_runs_apart_that_the_metrics_do_not() {
     let run = |relay| {
         simulation(plan(9, &[(0, relay, 1, 2), (relay, 3, 4, 5)]), &[message(0, 0, 3)], json!({}))
-            .run(&Epidemic {})
+            .run(&Epidemic::default())
             .unwrap()
     };
     assert_eq!(run(1).counts, run(2).counts);

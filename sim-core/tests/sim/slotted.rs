@@ -14,7 +14,7 @@ fn saturated(links: &[(u32, u32)], flows: &[(u32, u32)], slots: Value) -> [Vec<f
     let simulation =
         simulation(plan(SLOTS, &contacts), &messages, json!({"medium": "slotted", "slots": slots}));
     let runs: Vec<_> = (1..=40)
-        .map(|seed| simulation.clone().seed(seed).run(&Direct {}).unwrap().counts)
+        .map(|seed| simulation.clone().seed(seed).run(&Direct::default()).unwrap().counts)
         .collect();
     [
         runs.iter().map(|run| run.delivered as f64 / SLOTS as f64).collect(),
@@ -69,7 +69,7 @@ fn a_frame_waits_for_a_slot_and_fills_whole_ones() {
     assert_eq!(
         arrivals(
             &simulation(plan(99, &[(0, 1, 3, 50)]), &[message(0, 0, 1); 2], network)
-                .run(&Direct {})
+                .run(&Direct::default())
                 .unwrap()
         ),
         [Some(8.0), Some(12.0)]

@@ -58,8 +58,8 @@ pub(crate) fn moving(
     seconds: i64,
 ) -> Moving {
     let radios = parse(json!({"nodes": nodes, "range": format!("{range} m")}));
-    let group = Group { name: String::new(), radios, movement: Box::new(movement) };
-    Moving { groups: vec![group], duration: Some(Time::secs(seconds)), sense_range: None }
+    let group = Group::new(String::new(), radios, Box::new(movement));
+    Moving::new(vec![group], Some(Time::secs(seconds)))
 }
 
 /// The mean and its standard error.

@@ -116,17 +116,16 @@ pub(super) fn read(source: &Source, trace: &Trace, contacts: &mut Collector) -> 
             Some(end) => rows.instant(end, "the end", trace.time_unit)?,
             None => start + length(duration.unwrap_or_default(), "the duration")?,
         };
-        let channel = Channel {
-            one_way: given(one_way)
-                .map(|column| rows.parse(column, "one_way", |_, text| yes_or_no(text)))
-                .transpose()?
-                == Some(true),
-            rate: given(rate)
-                .map(|column| rows.parse(column, "the rate", |numbers, text| numbers.float(text)))
-                .transpose()?
-                .map(Rate),
-            latency: given(latency).map(|column| length(column, "the latency")).transpose()?,
-        };
+        let one_way =
+            given(one_way).map(|column| rows.parse(column, "one_way", |_, text| yes_or_no(text)));
+        let rate = given(rate)
+            .map(|column| rows.parse(column, "the rate", |numbers, text| numbers.float(text)));
+        let latency = given(latency).map(|column| length(column, "the latency"));
+        let channel = Channel::new(
+            one_way.transpose()? == Some(true),
+            rate.transpose()?.map(Rate),
+            latency.transpose()?,
+        );
         if channel.rate.is_some_and(|rate| rate.0 <= 0.0)
             || channel.latency.is_some_and(|latency| latency < Time::ZERO)
         {

@@ -180,11 +180,11 @@ pub(super) fn read(source: &Source, contacts: &mut Collector) -> Checked<()> {
                     "stretches of contact without a range, given the network's latency",
                     (range.is_none() && from != to).into(),
                 );
-                let channel = Channel {
-                    one_way: true,
-                    rate: Some(Rate(8.0 * contact.value)),
-                    latency: range.map(|range| Time::from_secs(range.value)),
-                };
+                let channel = Channel::new(
+                    true,
+                    Some(Rate(8.0 * contact.value)),
+                    range.map(|range| Time::from_secs(range.value)),
+                );
                 let added =
                     contacts.add(&from.to_string(), &to.to_string(), piece[0], piece[1], channel);
                 added.map_err(|cause| BadInput(format!("{source}:{}: {cause}", contact.line)))?;

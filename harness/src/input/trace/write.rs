@@ -48,7 +48,7 @@ pub(crate) fn csv(plan: &ContactPlan, renumber: bool, sink: impl Write) -> Resul
     writer
         .write_record(&["a", "b", "start", "end", "one_way", "rate_bps", "latency_s"][..columns])?;
     for contact in plan.contacts() {
-        let (Channel { one_way, rate, latency }, [a, b]) =
+        let (Channel { one_way, rate, latency, .. }, [a, b]) =
             (plan.channel(contact), [contact.a, contact.b].map(|node| names[node.index()].clone()));
         let (rate, latency) = (
             rate.map(|rate| rate.0.to_string()).unwrap_or_default(),

@@ -11,11 +11,16 @@ mod waypoint;
 
 pub use area::Area;
 pub use direction::RandomDirection;
-pub use on_streets::{FixedRoutes, Pace, ShortestPaths};
-pub use recorded::{Recorded, Stationary};
-pub use streets::StreetMap;
+pub use recorded::Stationary;
 pub use track::{Point, Track};
 pub use waypoint::RandomWaypoint;
+// What the command's readers make of files.
+#[doc(hidden)]
+pub use {
+    on_streets::{FixedRoutes, Pace, ShortestPaths},
+    recorded::Recorded,
+    streets::StreetMap,
+};
 
 use super::{Scenario, check_nodes, check_time};
 use crate::plan::{ContactPlan, PlanBuilder};
@@ -56,6 +61,7 @@ pub struct Radios {
 }
 
 /// Nodes that move alike.
+#[non_exhaustive]
 pub struct Group {
     /// Its nodes are called this and a number. Empty for numbers alone.
     pub name: String,
@@ -66,6 +72,11 @@ pub struct Group {
 }
 
 impl Group {
+    /// A group of this name, these radios and this movement.
+    pub fn new(name: String, radios: Radios, movement: Box<dyn Movement>) -> Self {
+        Self { name, radios, movement }
+    }
+
     fn nodes(&self) -> Result<usize, Invalid> {
         match (self.radios.nodes, self.movement.nodes()) {
             (Some(wanted), Some(recorded)) if wanted > recorded => {
@@ -89,6 +100,7 @@ fn check_range(key: &str, range: Length) -> Result<(), Invalid> {
 }
 
 /// Groups of moving nodes in one plane.
+#[non_exhaustive]
 pub struct Moving {
     /// The groups.
     pub groups: Vec<Group>,
@@ -99,6 +111,11 @@ pub struct Moving {
 }
 
 impl Moving {
+    /// These groups for this long, disturbing others as far as they reach.
+    pub fn new(groups: Vec<Group>, duration: Option<Time>) -> Self {
+        Self { groups, duration, sense_range: None }
+    }
+
     fn duration(&self) -> Result<Time, Invalid> {
         let recorded = || self.groups.iter().filter_map(|group| group.movement.duration()).max();
         self.duration.or_else(recorded).ok_or_else(|| Invalid::new("", "missing key `duration`"))

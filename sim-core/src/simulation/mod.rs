@@ -1,19 +1,21 @@
 //! Puts a plan, messages, a network and a protocol together, and runs them.
 
-use crate::engine::{Cast, Engine, Flood, Ledger};
-use crate::measure::{self, Sampler};
-use crate::medium::{CarrierSense, IndependentLinks, Medium, OneAtATime, Slotted};
+mod ideal;
+mod sampler;
+
+use crate::engine::{Cast, Engine, Flood, Ledger, Medium};
+use crate::medium::{CarrierSense, IndependentLinks, OneAtATime, Slotted};
 use crate::network::{MediumKind, Network};
 use crate::plan::{ContactPlan, NodeId};
 use crate::protocols::Epidemic;
-use crate::record::{Ideal, RunRecord, Sample};
+use crate::record::{RunRecord, Sample};
 use crate::router::Setup;
 use crate::traffic::Message;
-use crate::units::Time;
 use crate::{AnyProtocol, Invalid, Measure, limits};
+use ideal::Ideals;
+use sampler::Sampler;
 use std::any::Any;
-use std::ops::Range;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 /// All of a run but its protocol. Errors name keys as an experiment file does.
 #[derive(Debug, Clone)]
@@ -24,11 +26,9 @@ pub struct Simulation {
     network: Network,
     measure: Measure,
     seed: u64,
-    /// The ideals found so far, by measured messages and latency. Clones share them.
-    ideals: Arc<Mutex<Vec<(IdealKey, Ideal)>>>,
+    /// Shared with its clones.
+    ideals: Arc<Ideals>,
 }
-
-type IdealKey = (Range<usize>, Time);
 
 /// What a run is made of, once its settings have been checked.
 struct Parts<'a> {
@@ -109,7 +109,9 @@ impl Simulation {
         };
         let Ledger { counts, outcomes, measured, in_flight, fingerprint, events, .. } = ledger;
         Ok(RunRecord {
-            ideal: self.measure.ideal.then(|| self.ideal(&measured)),
+            ideal: self.measure.ideal.then(|| {
+                self.ideals.get(plan, &self.messages, (measured.clone(), network.latency))
+            }),
             topology: self.measure.topology.then(|| plan.stats()),
             messages: Arc::clone(&self.messages),
             end: plan.end(),
@@ -132,17 +134,6 @@ impl Simulation {
         exceptions: &[(Vec<NodeId>, &dyn AnyProtocol)],
     ) -> Result<(), Invalid> {
         self.prepare(protocol, exceptions).map(drop)
-    }
-
-    fn ideal(&self, measured: &Range<usize>) -> Ideal {
-        let key = (measured.clone(), self.network.latency);
-        let known = || self.ideals.lock().unwrap_or_else(PoisonError::into_inner);
-        let found = known().iter().find(|(other, _)| *other == key).map(|&(_, ideal)| ideal);
-        found.unwrap_or_else(|| {
-            let ideal = measure::ideal(&self.plan, &self.messages[measured.clone()], key.1);
-            known().push((key, ideal));
-            ideal
-        })
     }
 
     fn prepare(

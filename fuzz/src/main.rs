@@ -9,8 +9,8 @@
 mod error;
 #[path = "../../harness/src/experiment/mod.rs"]
 mod experiment;
-#[path = "../../harness/src/import/mod.rs"]
-mod import;
+#[path = "../../harness/src/import_one/mod.rs"]
+mod import_one;
 #[path = "../../harness/src/input/mod.rs"]
 mod input;
 #[path = "../../harness/src/limits.rs"]
@@ -74,7 +74,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
             read("kind = 'buses', path = '.'", none)
         }
         "experiment" => load(&data).map(drop),
-        "one-settings" => import::import(&[data], None).ok().map(drop),
+        "one-settings" => import_one::import(&[data], None).ok().map(drop),
         other => panic!("there is no parser {other}"),
     };
 });

@@ -14,7 +14,7 @@ mod input;
 
 mod experiment;
 
-mod import;
+mod import_one;
 mod sweep;
 
 mod results;

@@ -1,37 +1,11 @@
-//! Where an experiment's files go, and how they get there whole.
+//! Writes files whole, and prints.
 
-use crate::experiment::Experiment;
 use anyhow::{Context, Result};
 use std::fs::File;
 use std::io::{BufWriter, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-/// The folders of one experiment.
-#[derive(Debug, Clone)]
-pub(crate) struct Folders {
-    pub(crate) results: PathBuf,
-    pub(crate) plots: PathBuf,
-    /// The list of claims that all experiments share.
-    pub(crate) claims: PathBuf,
-}
-
-impl Folders {
-    pub(crate) fn new(out: &Path, experiment: &Experiment) -> Self {
-        let out = if out == Path::new(".") { Path::new("") } else { out };
-        Self {
-            results: out.join("results").join(&experiment.about.name),
-            plots: out.join("plots").join(&experiment.about.plots),
-            claims: out.join("results/claims.csv"),
-        }
-    }
-
-    /// Makes both, so that a folder that cannot be made is found before the work is done.
-    pub(crate) fn create(&self) -> Result<()> {
-        [&self.results, &self.plots].into_iter().try_for_each(|folder| create_folder(folder))
-    }
-}
-
-fn create_folder(folder: &Path) -> Result<()> {
+pub(crate) fn create_folder(folder: &Path) -> Result<()> {
     std::fs::create_dir_all(folder)
         .with_context(|| format!("cannot make the folder {}", folder.display()))
 }

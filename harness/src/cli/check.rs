@@ -1,7 +1,7 @@
 //! `dtnlab check`.
 
 use crate::experiment::{Data, Experiment, Overrides};
-use crate::output::{self, Folders};
+use crate::output;
 use crate::results::{Results, baseline, csv};
 use crate::sweep;
 use anyhow::{Result, bail};
@@ -47,7 +47,7 @@ impl Check {
         let mut table = results.table(Data::Runs).clone();
         table.append(&experiment.grid.theory);
         csv::write(&table, true, &mut current)?;
-        let path = Folders::new(&self.out, experiment).results.join("baseline.csv");
+        let path = experiment.about.folders(&self.out).results.join("baseline.csv");
         let is_new = !path.exists();
         let moved = if is_new {
             vec![format!("there was no baseline in {}", path.display())]

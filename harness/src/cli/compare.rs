@@ -3,7 +3,7 @@
 use super::Selection;
 use crate::error::BadInput;
 use crate::experiment::Data;
-use crate::output::{self, Folders};
+use crate::output;
 use crate::results::{Results, comparison::Comparison, csv};
 use anyhow::Result;
 use dtn_sim_core::{Registry, unknown_name};
@@ -44,7 +44,7 @@ impl Compare {
         let metrics: indexmap::IndexSet<&str> =
             delivery.into_iter().chain(self.metric.iter().map(String::as_str)).collect();
         let results =
-            Results::load(experiment, &Folders::new(&self.selection.out, experiment).results)?;
+            Results::load(experiment, &experiment.about.folders(&self.selection.out).results)?;
         let comparison = Comparison::new(
             experiment,
             results.view(Data::Runs),
@@ -54,18 +54,18 @@ impl Compare {
         match self.format {
             Format::Plain => output::print(format_args!(
                 "{}\n\n{}",
-                comparison.grid().plain(),
+                comparison.sheet().plain(),
                 comparison.method()
             )),
             Format::Markdown => output::print(format_args!(
                 "{}\n{}",
-                comparison.grid().markdown(),
+                comparison.sheet().markdown(),
                 comparison.method()
             )),
             Format::Latex => output::print(format_args!(
                 "% {}\n{}",
                 comparison.method(),
-                comparison.grid().latex()
+                comparison.sheet().latex()
             )),
             Format::Csv => {
                 let mut bytes = Vec::new();

@@ -2,8 +2,9 @@
 
 use super::Selection;
 use crate::error::{BadInput, note};
+use crate::experiment::Folders;
 use crate::experiment::{Data, Experiment};
-use crate::output::{self, Folders};
+use crate::output;
 use crate::report::story::Story;
 use crate::results::Results;
 use crate::sweep::{Run, Runner, Stages};
@@ -27,7 +28,7 @@ pub(super) struct Explain {
 impl Explain {
     pub(super) fn execute(&self, registry: &Registry) -> Result<()> {
         let experiment = &self.selection.load_one(registry)?;
-        let folders = Folders::new(&self.selection.out, experiment);
+        let folders = experiment.about.folders(&self.selection.out);
         let (run, stored_fingerprint) = self.run(experiment, &folders)?;
         let (runner, point) = (Runner::new(experiment), experiment.grid.points[run.point]);
         let (inputs, mut measure) =

@@ -4,7 +4,7 @@ use crate::error::BadInput;
 use crate::experiment::schema::{self, Entry};
 use crate::experiment::to_text;
 use crate::output;
-use crate::text::{Grid, markdown};
+use crate::text::{Sheet, markdown};
 use anyhow::Result;
 use dtn_sim_core::record::METRICS;
 use dtn_sim_core::{Registry, unknown_name};
@@ -57,11 +57,11 @@ impl List {
         output::print(format_args!("{heading}{}", parts.join("\n").trim_end()))
     }
 
-    fn part(&self, title: &str, description: &str, grid: Grid) -> String {
+    fn part(&self, title: &str, description: &str, sheet: Sheet) -> String {
         let table = match self.markdown {
-            _ if grid.rows.is_empty() => String::new(),
-            true => format!("\n{}", grid.markdown()),
-            false => grid.plain().lines().skip(1).map(|line| format!("    {line}\n")).collect(),
+            _ if sheet.rows.is_empty() => String::new(),
+            true => format!("\n{}", sheet.markdown()),
+            false => sheet.plain().lines().skip(1).map(|line| format!("    {line}\n")).collect(),
         };
         if self.markdown {
             format!("## {}\n\n{}\n{table}", markdown(title), markdown(description))
@@ -128,13 +128,13 @@ fn add_rows(
     }
 }
 
-fn keys(entry: &Entry) -> Grid {
+fn keys(entry: &Entry) -> Sheet {
     let mut rows = Vec::new();
     add_rows("", &entry.keys, &entry.required, &mut rows);
-    Grid { header: ["key", "default", "meaning"].map(String::from).into(), rows, left_aligned: 3 }
+    Sheet { header: ["key", "default", "meaning"].map(String::from).into(), rows, left_aligned: 3 }
 }
 
-fn metrics() -> Grid {
+fn metrics() -> Sheet {
     let rows = METRICS.iter().map(|metric| {
         vec![
             metric.name.into(),
@@ -142,7 +142,7 @@ fn metrics() -> Grid {
             metric.meaning.into(),
         ]
     });
-    Grid {
+    Sheet {
         header: ["column", "needs", "meaning"].map(String::from).into(),
         rows: rows.collect(),
         left_aligned: 3,

@@ -4,8 +4,7 @@ use super::Selection;
 use super::publish::publish;
 use crate::error::say;
 use crate::experiment::Experiment;
-use crate::output::Folders;
-use crate::sweep::{self, Cache, Identity, Shard, Stages};
+use crate::sweep::{self, Cache, Shard, Stages};
 use anyhow::{Result, ensure};
 use dtn_sim_core::Registry;
 
@@ -19,13 +18,16 @@ impl Merge {
     pub(super) fn execute(&self, registry: &Registry) -> Result<()> {
         let (build, mut unfinished) = (sweep::build(registry)?, 0);
         for experiment in &self.selection.load(registry)? {
-            let (folders, identity) =
-                (Folders::new(&self.selection.out, experiment), Identity::new(experiment, &build));
-            let mut cache = Cache::read(&folders.results, &identity)?;
+            let mut cache = Cache::read(experiment, &build, &self.selection.out)?;
             let stages = Stages::settled(experiment, |run| cache.get(run));
             if cache.lacking(&stages.runs()).is_empty() {
                 cache.claim(None)?;
-                publish(experiment, &identity, &mut cache, stages.runs(), &folders)?;
+                publish(
+                    experiment,
+                    &mut cache,
+                    stages.runs(),
+                    &experiment.about.folders(&self.selection.out),
+                )?;
             } else {
                 unfinished += 1;
                 what_is_missing(experiment, &build, &cache, &stages).iter().for_each(say);
@@ -42,7 +44,7 @@ impl Merge {
 fn what_is_missing(
     experiment: &Experiment,
     build: &str,
-    cache: &Cache<'_>,
+    cache: &Cache,
     stages: &Stages<'_>,
 ) -> Vec<String> {
     let (name, logs) = (&experiment.about.name, cache.logs());

@@ -4,6 +4,7 @@ mod check;
 mod compare;
 mod copies;
 mod explain;
+mod import_one;
 mod list;
 mod merge;
 mod new;
@@ -67,7 +68,7 @@ enum Command {
     #[command(subcommand)]
     Trace(trace::TraceCommand),
     /// Write an experiment file from settings of the ONE simulator
-    ImportOne(new::ImportOne),
+    ImportOne(import_one::ImportOne),
     /// Show protocols, scenarios and metrics, with their parameters and defaults
     List(list::List),
     /// Print a JSON Schema of experiment files, for editors

@@ -1,7 +1,7 @@
-//! `dtnlab new` and `dtnlab import-one`: the commands that write an experiment file.
+//! `dtnlab new`.
 
 use crate::error::{BadInput, say};
-use crate::{import, output};
+use crate::output;
 use anyhow::Result;
 use std::path::{Path, PathBuf};
 
@@ -12,7 +12,8 @@ pub(super) struct New {
     file: PathBuf,
 }
 
-fn create(file: &Path, text: &str, is_ready: bool) -> Result<()> {
+/// Writes an experiment file, unless that would replace one.
+pub(super) fn create(file: &Path, text: &str, is_ready: bool) -> Result<()> {
     if file.symlink_metadata().is_ok() {
         return Err(
             BadInput(format!("{} exists already; name another file", file.display())).into()
@@ -34,30 +35,6 @@ impl New {
             },
             include_str!("new.toml"),
             true,
-        )
-    }
-}
-
-#[derive(clap::Args)]
-pub(super) struct ImportOne {
-    /// Settings files, each laid over those before. The ONE's default_settings.txt comes first if it is here or beside them
-    #[arg(required = true)]
-    settings: Vec<PathBuf>,
-    /// The experiment file to write [default: standard output]
-    #[arg(long, short, value_name = "FILE", visible_alias = "output")]
-    out: Option<PathBuf>,
-    /// How many run indices the ONE would be given [default: until its lists come round together]
-    #[arg(long, value_parser = clap::value_parser!(u16).range(1..=10_000))]
-    runs: Option<u16>,
-}
-
-impl ImportOne {
-    pub(super) fn execute(&self) -> Result<()> {
-        let imported = import::import(&self.settings, self.runs.map(usize::from))?;
-        imported.remarks.iter().for_each(|remark| say(crate::text::printable(remark)));
-        self.out.as_ref().map_or_else(
-            || output::print(imported.text.trim_end()),
-            |file| create(file, &imported.text, imported.is_ready),
         )
     }
 }

@@ -3,7 +3,6 @@
 use super::Selection;
 use crate::error::say;
 use crate::figure;
-use crate::output::Folders;
 use crate::results::Results;
 use anyhow::Result;
 use dtn_sim_core::Registry;
@@ -17,7 +16,7 @@ pub(super) struct Plot {
 impl Plot {
     pub(super) fn execute(&self, registry: &Registry) -> Result<()> {
         for experiment in &self.selection.load(registry)? {
-            let folders = Folders::new(&self.selection.out, experiment);
+            let folders = experiment.about.folders(&self.selection.out);
             figure::draw_all(
                 experiment,
                 &Results::load(experiment, &folders.results)?,

@@ -1,11 +1,12 @@
 //! Turns finished runs into an experiment's tables, figures, claims and report.
 
 use crate::error::{note, say};
+use crate::experiment::Folders;
 use crate::experiment::{Data, Experiment};
-use crate::output::{self, Folders};
+use crate::output;
 use crate::report::html::Page;
 use crate::results::{Results, csv, summary};
-use crate::sweep::{Cache, Identity, Run};
+use crate::sweep::{Cache, Run};
 use crate::{claims, figure};
 use anyhow::Result;
 
@@ -16,8 +17,7 @@ const PRINTED: usize = 40;
 
 pub(super) fn publish(
     experiment: &Experiment,
-    identity: &Identity,
-    cache: &mut Cache<'_>,
+    cache: &mut Cache,
     mut runs: Vec<Run>,
     folders: &Folders,
 ) -> Result<()> {
@@ -63,7 +63,7 @@ pub(super) fn publish(
     claims::record(&folders.claims, experiment, &scored)?;
     let page = Page {
         experiment,
-        identity,
+        identity: &cache.identity,
         summary: &headline,
         points: points.len(),
         claims: &scored,

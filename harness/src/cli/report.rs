@@ -3,7 +3,7 @@
 use super::Selection;
 use crate::claims;
 use crate::experiment::Experiment;
-use crate::output::{self, Folders};
+use crate::output;
 use crate::report::reproduction::{self, Entry};
 use crate::results::Results;
 use anyhow::Result;
@@ -36,7 +36,7 @@ pub(super) fn write(selection: &Selection, registry: &Registry, path: &Path) -> 
 }
 
 fn entry<'a>(experiment: &'a Experiment, out: &Path) -> Result<Entry<'a>> {
-    let folders = Folders::new(out, experiment);
+    let folders = experiment.about.folders(out);
     let scored = if experiment.claims.is_empty() {
         Vec::new()
     } else {

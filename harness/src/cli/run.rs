@@ -4,8 +4,8 @@ use super::Selection;
 use super::publish::publish;
 use crate::error::{BadInput, say};
 use crate::experiment::Experiment;
-use crate::output::{self, Folders};
-use crate::sweep::{self, Cache, Identity, Shard, Stages};
+use crate::output;
+use crate::sweep::{self, Cache, Shard, Stages};
 use crate::text;
 use anyhow::{Result, ensure};
 use dtn_sim_core::Registry;
@@ -45,8 +45,7 @@ impl Run {
     }
 
     fn foresee(&self, experiment: &Experiment, build: &str) -> Result<()> {
-        let identity = Identity::new(experiment, build);
-        let cache = Cache::read(&Folders::new(&self.selection.out, experiment).results, &identity)?;
+        let cache = Cache::read(experiment, build, &self.selection.out)?;
         let mut stages = Stages::new(experiment);
         while cache.lacking(&stages.share(self.shard)).is_empty()
             && stages.advance(|run| cache.get(run))
@@ -78,10 +77,15 @@ pub(super) fn run_all(
 ) -> Result<()> {
     let (build, mut failures) = (sweep::build(registry)?, 0);
     for experiment in &selection.load(registry)? {
-        let (started, folders) = (Instant::now(), Folders::new(&selection.out, experiment));
-        let identity = Identity::new(experiment, &build);
-        let mut cache = Cache::read(&folders.results, &identity)?;
-        let done = sweep::complete(experiment, &mut cache, shard, || folders.create())?;
+        let (started, folders) = (Instant::now(), experiment.about.folders(&selection.out));
+        let mut cache = Cache::read(experiment, &build, &selection.out)?;
+        // A folder that cannot be made is found before the work is done.
+        let ready = || {
+            [&folders.results, &folders.plots]
+                .into_iter()
+                .try_for_each(|folder| output::create_folder(folder))
+        };
+        let done = sweep::complete(experiment, &mut cache, shard, ready)?;
         let (name, count) = (&experiment.about.name, done.runs.len());
         say(format_args!(
             "{name}: {count} runs, {} computed, in {:.2?}",
@@ -91,7 +95,7 @@ pub(super) fn run_all(
         report_failures(selection, experiment, &done.failed);
         failures += done.failed.len();
         if shard.is_none() && done.failed.len() < count.max(1) {
-            publish(experiment, &identity, &mut cache, done.runs, &folders)?;
+            publish(experiment, &mut cache, done.runs, &folders)?;
         }
     }
     ensure!(failures == 0, "{failures} runs failed, and are left out of the tables");

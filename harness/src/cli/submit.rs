@@ -1,8 +1,8 @@
 //! `dtnlab submit`.
 
 use super::{Selection, quote};
-use crate::output::{self, Folders};
-use crate::sweep::{self, Cache, Identity, Runner, Stages};
+use crate::output;
+use crate::sweep::{self, Cache, Runner, Stages};
 use anyhow::{Context, Result, ensure};
 use dtn_sim_core::Registry;
 use std::collections::BTreeSet;
@@ -51,9 +51,7 @@ impl Submit {
     fn unfinished(&self, registry: &Registry) -> Result<BTreeSet<usize>> {
         let (build, mut shards) = (sweep::build(registry)?, BTreeSet::new());
         for experiment in &self.selection.load(registry)? {
-            let identity = Identity::new(experiment, &build);
-            let cache =
-                Cache::read(&Folders::new(&self.selection.out, experiment).results, &identity)?;
+            let cache = Cache::read(experiment, &build, &self.selection.out)?;
             Runner::new(experiment).check(&cache.lacking(&Stages::new(experiment).runs()))?;
             let stages = Stages::settled(experiment, |run| cache.get(run));
             shards.extend(

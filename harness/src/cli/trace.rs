@@ -4,7 +4,7 @@ use crate::error::{BadInput, say};
 use crate::figure;
 use crate::input::trace::{Trace, write};
 use crate::output;
-use crate::text::{self, Grid};
+use crate::text::{self, Sheet};
 use anyhow::Result;
 use dtn_sim_core::plan::{ContactPlan, PlanStats};
 use dtn_sim_core::units::Dimension;
@@ -101,7 +101,7 @@ impl TraceCommand {
 }
 
 /// Each statistic under its name in JSON, with times also in a unit that suits them.
-fn describe(stats: &PlanStats) -> Result<Grid> {
+fn describe(stats: &PlanStats) -> Result<Sheet> {
     let stats: indexmap::IndexMap<String, Option<f64>> =
         serde_json::from_value(serde_json::to_value(stats)?)?;
     let row = |(name, value): (String, Option<f64>)| {
@@ -112,7 +112,7 @@ fn describe(stats: &PlanStats) -> Result<Grid> {
             .map(|value| text::measured(value, None, Some(Dimension::Time)));
         vec![name, exact, worded.unwrap_or_default()]
     };
-    Ok(Grid {
+    Ok(Sheet {
         header: vec!["statistic".into(), "value".into(), String::new()],
         rows: stats.into_iter().map(row).collect(),
         left_aligned: 1,

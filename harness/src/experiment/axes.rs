@@ -3,9 +3,6 @@
 use super::document::{Content, Node};
 use super::load::Loader;
 use crate::error::Checked;
-use crate::limits;
-use crate::table::Cell;
-use dtn_sim_core::units::{Dimension, parse_any};
 use dtn_sim_core::unknown_name;
 use indexmap::IndexMap;
 use serde_json::Value;
@@ -37,32 +34,6 @@ impl Step {
         self.patch.overlay(&other.patch);
         self
     }
-}
-
-/// A value as a table shows it: a number in base units where it is one, and otherwise text.
-pub(crate) fn to_cell(value: &Value) -> (Cell<'static>, Option<Dimension>) {
-    match value {
-        Value::Number(number) => (number.as_f64().into(), None),
-        Value::String(text) if text == "inf" => (Cell::Number(f64::INFINITY), None),
-        Value::String(text) if let Some((number, dimension)) = parse_any(text) => {
-            (Cell::Number(number), Some(dimension))
-        }
-        other => (to_text(other).into(), None),
-    }
-}
-
-pub(crate) fn to_text(value: &Value) -> String {
-    match value {
-        Value::String(text) => text.clone(),
-        Value::Array(items) => {
-            format!("[{}]", items.iter().map(to_text).collect::<Vec<_>>().join(", "))
-        }
-        other => other.to_string(),
-    }
-}
-
-pub(super) fn is_range(node: &Node) -> bool {
-    node.get("from").is_some() && node.get("to").is_some()
 }
 
 /// The entries of `[sweep]` by dotted key, whether or not the key was written in quotes.
@@ -158,7 +129,7 @@ fn join(axes: &mut IndexMap<&str, Axis>, group: &Node) -> Checked<()> {
 /// An axis over the values of the dotted `key`: a list, or a range.
 pub(super) fn setting_axis(key: &str, node: &Node) -> Checked<Axis> {
     let values = match &node.content {
-        Content::Table(_) => range(node)?,
+        Content::Table(_) => super::range::values(node)?,
         Content::List(items) if !items.is_empty() => items.clone(),
         _ => {
             return Err(node.error(
@@ -194,76 +165,4 @@ fn named_axis(key: &str, node: &Node, loader: &mut Loader) -> Checked<Axis> {
     } else {
         Ok(Axis { steps })
     }
-}
-
-/// Values from one to another, in place of a list to sweep.
-#[derive(serde::Deserialize, schemars::JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub(super) struct Range {
-    /// The first value.
-    from: Value,
-    /// The last value.
-    to: Value,
-    /// How many values.
-    steps: Option<usize>,
-    /// Or the distance between them; on a log scale, the factor.
-    by: Option<Value>,
-    /// Equal differences, or equal ratios.
-    #[serde(default)]
-    scale: super::Scale,
-}
-
-fn range(node: &Node) -> Checked<Vec<Node>> {
-    let range: Range = node.read()?;
-    let number = |value: &Value| {
-        let (cell, dimension) = to_cell(value);
-        cell.number()
-            .filter(|number| number.is_finite())
-            .map(|number| (number, dimension))
-            .ok_or_else(|| {
-                node.error(format!("`{}` is not a finite number or quantity", to_text(value)))
-            })
-    };
-    let log = range.scale == super::Scale::Log;
-    let ((from, from_unit), (to, unit), by) =
-        (number(&range.from)?, number(&range.to)?, range.by.as_ref().map(number).transpose()?);
-    if from_unit != unit && from != 0.0
-        || by.is_some_and(|(_, by_unit)| by_unit != unit.filter(|_| !log))
-    {
-        return Err(node.error("the units of the range do not agree"));
-    } else if from >= to || log && from <= 0.0 {
-        return Err(node.error("`from` must be below `to`, and above 0 on a log scale"));
-    }
-    let scaled = |value: f64| range.scale.apply(value);
-    let span = scaled(to) - scaled(from);
-    let (count, stride) = match (range.steps, by) {
-        (Some(steps), None) if steps >= 2 => (steps as f64, span / (steps - 1) as f64),
-        (None, Some((by, _))) if scaled(by) > 0.0 => {
-            ((span / scaled(by) + 1e-9).floor() + 1.0, scaled(by))
-        }
-        _ => {
-            return Err(
-                node.error("a range needs either `steps`, at least 2, or `by`, a step upwards")
-            );
-        }
-    };
-    dtn_sim_core::limits::check("", "values", count, limits::AXIS_STEPS)
-        .map_err(|error| node.blame(&error))?;
-    let whole = range.from.is_i64()
-        && range.to.is_i64()
-        && range.by.as_ref().is_none_or(|by| log || by.is_i64());
-    let value = |index: usize| -> Value {
-        let exact = range.scale.undo(scaled(from) + stride * index as f64);
-        // Twelve digits, so that 0.1 + 0.2 is the 0.3 that a user would write.
-        let rounded: f64 = format!("{exact:.11e}").parse().unwrap_or(exact);
-        match unit {
-            Some(Dimension::Size) => Dimension::Size.format(exact.round()).into(),
-            Some(dimension) => dimension.format(rounded).into(),
-            None if whole => (rounded.round() as i64).into(),
-            None => rounded.into(),
-        }
-    };
-    let mut values: Vec<Value> = (0..count as usize).map(value).collect();
-    values.dedup();
-    Ok(values.into_iter().map(|value| node.with(Content::Scalar(value))).collect())
 }

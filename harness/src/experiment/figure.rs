@@ -236,7 +236,7 @@ impl Figure {
         {
             return Err(at("name").error("a figure's name must be its own, and hold no /"));
         }
-        super::check_name(&figure.name, at("name"))?;
+        super::about::check_name(&figure.name, at("name"))?;
         figure.kind = Some(kind);
         Ok(figure)
     }

@@ -1,7 +1,7 @@
 //! `where = { ... }`: picks rows by the values in their columns.
 
-use super::axes::{to_cell, to_text};
 use super::document::Node;
+use super::{to_cell, to_text};
 use crate::error::Checked;
 use crate::table::{Cell, Table};
 use dtn_sim_core::unknown_name;

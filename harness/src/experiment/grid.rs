@@ -1,18 +1,18 @@
 //! The points of an experiment: every step of the sweep with every variant of every protocol.
 
-use super::axes::{self, Axis, SECTIONS, Setting, Step};
+use super::axes::{self, Axis, SECTIONS, Step};
 use super::document::{Content, Node};
 use super::filter::Filter;
+use super::labels::tabulate;
 use super::sections::{self, Routing, ScenarioSpec, Section};
 use super::{kinds, load::Loader, theory};
 use crate::error::Checked;
 use crate::limits;
-use crate::table::{Cell, Column, Holds, Table};
+use crate::table::{Cell, Column, Table};
 use dtn_sim_core::network::Network;
 use dtn_sim_core::traffic::Traffic;
 use dtn_sim_core::units::Dimension;
 use dtn_sim_core::{Invalid, Measure, Registry};
-use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 use serde_json::Value;
 
@@ -88,7 +88,7 @@ pub(super) fn variants(entry: &Node) -> Checked<Vec<Step>> {
         patch.overlay(&section.nested(name));
     }
     let swept = parameters.entries()?.iter().filter(|(key, node)| {
-        *key != "kind" && (matches!(node.content, Content::List(_)) || axes::is_range(node))
+        *key != "kind" && (matches!(node.content, Content::List(_)) || super::range::is_range(node))
     });
     let axes =
         swept.map(|(key, node)| axes::setting_axis(key, node)).collect::<Checked<Vec<Axis>>>()?;
@@ -105,45 +105,6 @@ pub(super) fn variants(entry: &Node) -> Checked<Vec<Step>> {
         Step { settings: step.settings, patch: whole }
     };
     Ok(product(&axes).map(variant).collect())
-}
-
-/// A row for each of `steps`. A column is numeric if all its values are, in one dimension.
-pub(super) fn tabulate<'a>(
-    steps: impl Iterator<Item = &'a [Setting]> + Clone,
-    dimensions: &mut FxHashMap<String, Dimension>,
-) -> Table {
-    let mut values: IndexMap<&str, Vec<Option<&Value>>> = IndexMap::new();
-    let rows = steps.clone().count();
-    for (row, settings) in steps.enumerate() {
-        for (name, value) in settings {
-            values.entry(name).or_insert_with(|| vec![None; rows])[row] = Some(value);
-        }
-    }
-    let column = |(name, values): (&str, Vec<Option<&Value>>)| {
-        let cells: Vec<_> =
-            values.iter().map(|value| value.map_or((Cell::Empty, None), axes::to_cell)).collect();
-        let dimension = cells.iter().find_map(|(_, dimension)| *dimension);
-        if name == "protocol"
-            || cells.iter().any(|(cell, unit)| {
-                matches!(cell, Cell::Text(_)) || unit.is_some() && *unit != dimension
-            })
-        {
-            return Column::texts(
-                name,
-                values
-                    .iter()
-                    .map(|value| value.map_or(Cell::Empty, |value| axes::to_text(value).into())),
-            );
-        }
-        dimensions.extend(dimension.map(|dimension| (name.to_owned(), dimension)));
-        let whole = values.iter().flatten().all(|value| value.is_i64());
-        Column::new(
-            name,
-            if whole { Holds::WholeNumbers } else { Holds::Numbers },
-            cells.into_iter().map(|(cell, _)| cell),
-        )
-    };
-    Table { columns: values.into_iter().map(column).collect() }
 }
 
 /// Resolves one section once for each combination of the steps that change it.

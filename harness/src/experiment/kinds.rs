@@ -250,10 +250,7 @@ pub(super) fn with_kind<T: ?Sized, R>(
         ));
     };
     let Some(kind) = kinds.iter().find(|kind| name == kind.name) else {
-        return Err(Invalid::new(
-            "kind",
-            unknown_name(what, &super::axes::to_text(&name), names()),
-        ));
+        return Err(Invalid::new("kind", unknown_name(what, &super::to_text(&name), names())));
     };
     let given: Vec<String> = keys.keys().cloned().collect();
     let (made, resolved) = make(kind, keys).map_err(|error| {

@@ -1,5 +1,7 @@
 //! Experiment files, read and checked in full before anything runs.
 
+mod about;
+mod adaptive;
 mod axes;
 mod claim;
 mod columns;
@@ -8,19 +10,22 @@ mod figure;
 mod filter;
 mod grid;
 mod kinds;
+mod labels;
 mod load;
+mod range;
 pub(crate) mod schema;
 mod sections;
-mod stages;
 mod theory;
 
-pub(crate) use axes::{to_cell, to_text};
+pub(crate) use about::{About, Folders};
+pub(crate) use adaptive::{Precision, Tune};
 pub(crate) use claim::{Claim, Test};
 pub(crate) use columns::{EVENT_COLUMNS, MESSAGE_COLUMNS, SAMPLE_COLUMNS};
 pub(crate) use figure::{Data, Figure, Form};
 pub(crate) use filter::Filter;
 pub(crate) use grid::{Grid, Point};
-pub(crate) use stages::{Precision, Tune};
+pub(crate) use labels::{to_cell, to_text};
+pub(crate) use range::Scale;
 
 use crate::error::{BadInput, Checked};
 use crate::{limits, table::Table, text};
@@ -28,31 +33,7 @@ use columns::is_reserved;
 use document::{Content, Node};
 use dtn_sim_core::Registry;
 use load::Loader;
-use schemars::JsonSchema;
-use serde::Deserialize;
 use std::path::{Path, PathBuf};
-
-/// How values are spaced.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, JsonSchema)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum Scale {
-    /// Equal differences.
-    #[default]
-    Linear,
-    /// Equal ratios.
-    Log,
-}
-
-impl Scale {
-    /// A value as a distance along the scale.
-    pub(crate) fn apply(self, value: f64) -> f64 {
-        if self == Self::Log { libm::log10(value) } else { value }
-    }
-
-    pub(crate) fn undo(self, distance: f64) -> f64 {
-        if self == Self::Log { libm::exp10(distance) } else { distance }
-    }
-}
 
 /// What the command line changes in every experiment.
 #[derive(Debug, Clone, Default, clap::Args)]
@@ -65,46 +46,6 @@ pub(crate) struct Overrides {
     pub(crate) set: Vec<String>,
 }
 
-/// The keys of an experiment that are not tables of a run.
-#[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
-#[serde(default, deny_unknown_fields)]
-pub(crate) struct About {
-    /// Its folder under results/ and plots/. Default: the file's name.
-    pub(crate) name: String,
-    /// What it is for, in a sentence or two.
-    pub(crate) description: String,
-    /// The paper that it reproduces. A report puts the experiments of one paper together.
-    pub(crate) paper: String,
-    /// What the report should say of how, and of what is assumed.
-    pub(crate) method: String,
-    /// Its folder under plots/, if several experiments are to share one.
-    pub(crate) plots: String,
-    /// Protocol labels in the order in which they get colours, to keep those alike across figures.
-    pub(crate) styles: Vec<String>,
-    /// The quick form that `dtnlab check` runs.
-    pub(crate) check: Quick,
-}
-
-/// The quick form of an experiment.
-#[derive(Debug, Clone, Deserialize, JsonSchema)]
-#[serde(default, deny_unknown_fields)]
-pub(crate) struct Quick {
-    /// How many of the seeds.
-    pub(crate) seeds: std::num::NonZeroUsize,
-    /// How many steps of the sweep, evenly spaced from the first to the last, with every protocol.
-    pub(crate) steps: std::num::NonZeroUsize,
-}
-
-impl Default for Quick {
-    fn default() -> Self {
-        Self {
-            seeds: std::num::NonZeroUsize::MIN,
-            steps: const { std::num::NonZeroUsize::new(4).unwrap() },
-        }
-    }
-}
-
-const ABOUT: [&str; 7] = ["name", "description", "paper", "method", "plots", "styles", "check"];
 const OTHER_KEYS: [&str; 8] =
     ["extends", "seeds", "precision", "protocol", "theory", "sweep", "figure", "claim"];
 
@@ -166,8 +107,8 @@ impl Experiment {
         let mut loader = Loader::default();
         let mut root = loader.file(path)?;
         overrides.set.iter().try_for_each(|assignment| load::set(&mut root, assignment))?;
-        root.only_keys(&[&ABOUT[..], &OTHER_KEYS, &axes::SECTIONS].concat())?;
-        let about = read_about(&root, path)?;
+        root.only_keys(&[&about::KEYS[..], &OTHER_KEYS, &axes::SECTIONS].concat())?;
+        let about = about::read(&root, path)?;
         let seeds = read_seeds(&root)?;
         let seeds = overrides.seeds.map_or(seeds, |count| (1..=count).collect());
         if root.items_of("protocol").is_empty() && root.items_of("theory").is_empty() {
@@ -201,37 +142,6 @@ impl Experiment {
         }
         Ok(experiment)
     }
-}
-
-fn read_about(root: &Node, path: &Path) -> Checked<About> {
-    let keys = root.entries()?.iter().filter(|(key, _)| ABOUT.contains(&key.as_str()));
-    let mut about: About = root
-        .with(Content::Table(keys.map(|(key, node)| (key.clone(), node.clone())).collect()))
-        .read()?;
-    if root.get("name").is_none() {
-        about.name = path.file_stem().unwrap_or_default().to_string_lossy().into();
-    }
-    if root.get("plots").is_none() {
-        about.plots.clone_from(&about.name);
-    }
-    check_name(&about.name, root.get("name").unwrap_or(root))?;
-    check_name(&about.plots, root.get("plots").unwrap_or(root))?;
-    Ok(about)
-}
-
-/// A name becomes a path, so it must not be able to leave the output folder.
-fn check_name(name: &str, node: &Node) -> Checked<()> {
-    let safe = |part: &str| {
-        let is_drive = cfg!(windows) && part.contains(':');
-        !part.trim_matches(['.', ' ']).is_empty()
-            && part.len() <= 200
-            && !is_drive
-            && !part.contains(|c: char| c.is_control() || c == '\\')
-    };
-    if name.split('/').all(safe) {
-        return Ok(());
-    }
-    Err(node.error("a name must stay inside the output folder: up to 200 bytes, no `..`, backslash, control character, or / at either end"))
 }
 
 fn read_seeds(root: &Node) -> Checked<Vec<u64>> {

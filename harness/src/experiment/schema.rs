@@ -64,7 +64,7 @@ pub(crate) fn entries(registry: &Registry) -> Vec<Entry> {
     let rest: [(&str, Describe); 6] = [
         ("tune", Tune::json_schema),
         ("theory", theory::Theory::json_schema),
-        ("range", axes::Range::json_schema),
+        ("range", super::range::Range::json_schema),
         ("precision", Precision::json_schema),
         ("figure", Figure::json_schema),
         ("claim", Claim::json_schema),

@@ -136,7 +136,7 @@ pub(crate) struct Routing {
 
 fn configure(registry: &Registry, mut keys: Keys) -> Result<(Box<dyn AnyProtocol>, Keys), Invalid> {
     let kind = keys.shift_remove("kind").ok_or_else(|| Invalid::new("", "missing key `kind`"))?;
-    let protocol = registry.configure(&super::axes::to_text(&kind), &keys.into())?;
+    let protocol = registry.configure(&super::to_text(&kind), &keys.into())?;
     let mut settings = Keys::from_iter([("kind".into(), kind)]);
     settings.extend(protocol.parameters().as_object().cloned().unwrap_or_default());
     Ok((protocol, settings))

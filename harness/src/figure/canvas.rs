@@ -7,6 +7,11 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
+/// Sizes of type, and the distance between lines.
+pub(super) const TYPE: f64 = 14.0;
+pub(super) const SMALL_TYPE: f64 = 12.5;
+pub(super) const LINE: f64 = 19.0;
+
 /// plotters draws on whole pixels, so the page is drawn this much larger and shown shrunk.
 const FINENESS: f64 = 8.0;
 /// The font comes with the program, so text is measured and converted alike on any machine.

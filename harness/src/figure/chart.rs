@@ -2,7 +2,7 @@
 
 use super::style::Style;
 use crate::experiment::Scale;
-use crate::text::{self, Grid};
+use crate::text::{self, Sheet};
 use dtn_sim_core::units::Dimension;
 
 #[derive(Debug, Clone, Default)]
@@ -76,8 +76,8 @@ impl Dot {
 
 impl Chart {
     /// The same values in words: a column for each x, and a row for each panel and series.
-    pub(crate) fn to_grid(&self) -> Grid {
-        let Some(first) = self.panels.first() else { return Grid::default() };
+    pub(crate) fn to_sheet(&self) -> Sheet {
+        let Some(first) = self.panels.first() else { return Sheet::default() };
         let mut xs: Vec<f64> = self
             .panels
             .iter()
@@ -121,7 +121,7 @@ impl Chart {
                 rows.push([name.join(", ")].into_iter().chain(xs.iter().map(value)).collect());
             }
         }
-        Grid {
+        Sheet {
             header: [first.x.label.clone()].into_iter().chain(xs.iter().map(heading)).collect(),
             rows,
             left_aligned: 1,

@@ -1,7 +1,7 @@
 //! Sorts a table's rows into the panels and series of a chart.
 
 use super::chart::{Chart, Dimensioned, Dot, Panel, Series, Shape};
-use super::marks;
+use super::series;
 use super::style::{Style, Styles};
 use crate::error::BadInput;
 use crate::experiment::{Data, Experiment, Figure, Form};
@@ -180,13 +180,13 @@ impl Composer<'_> {
         index: usize,
         y: Option<&Column>,
     ) -> Result<()> {
-        let bins = marks::Bins::new(self.x, rows, self.figure);
+        let bins = series::Bins::new(self.x, rows, self.figure);
         let groups = self.table.groups(rows, &self.series_keys);
         for (position, rows) in groups.iter().enumerate() {
             let (shape, dots) = match (self.form, y) {
                 (Form::Histogram, _) => (Shape::Curve, bins.outline(self.x, rows)),
                 (Form::Cdf, _) | (_, None) => {
-                    (Shape::Curve, marks::cumulative(self.x, rows, self.figure))
+                    (Shape::Curve, series::cumulative(self.x, rows, self.figure))
                 }
                 (Form::Scatter, Some(y)) => (
                     Shape::Scatter,
@@ -255,7 +255,7 @@ impl Composer<'_> {
                         / if is_metric { rows.len() as f64 } else { 1.0 }
                 }
             };
-        let estimates = marks::means_over_seeds(self.table, &groups, y, self.figure.data)?;
+        let estimates = series::means_over_seeds(self.table, &groups, y, self.figure.data)?;
         let dots = groups.iter().zip(estimates).filter_map(|(rows, estimate)| {
             Some(Dot { x: position(rows), y: estimate.mean?, error: estimate.half_width() })
         });

@@ -1,143 +1,150 @@
-//! The statistics behind a series: means, distributions and bins.
+//! Draws series between two axes.
 
-use super::chart::{Chart, Dimensioned, Dot, Panel, Series, Shape};
-use super::style::Style;
-use crate::experiment::{Data, Figure, Scale};
-use crate::results::aggregate;
-use crate::statistics::Estimate;
-use crate::table::{Column, Table};
+use super::axis::Axis;
+use super::canvas::{Canvas, Spot, clip};
+use super::chart::{Dot, Series, Shape};
 use anyhow::Result;
-use dtn_sim_core::units::{Dimension, Time};
+use plotters::style::{BLACK, Color, RGBColor};
 
-/// The mean of `y` in each group. Seeds are the independent trials, so rows that share one are
-/// averaged first.
-pub(super) fn means_over_seeds(
-    table: &Table,
-    groups: &[Vec<usize>],
-    y: &Column,
-    data: Data,
-) -> Result<Vec<Estimate>> {
-    let by_seed: Vec<Vec<Vec<usize>>> =
-        groups.iter().map(|rows| table.groups(rows, &["seed"])).collect();
-    if data == Data::Runs && by_seed.iter().flatten().all(|rows| rows.len() == 1) {
-        return Ok(aggregate(&[y], groups)?.concat());
-    }
-    let mean = |rows: &Vec<usize>| {
-        let (sum, count) = rows
-            .iter()
-            .filter_map(|&row| y.number(row))
-            .fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
-        Some(sum / count)
-    };
-    let means = Column::numbers(&y.name, by_seed.iter().flatten().map(mean));
-    let mut next = 0..;
-    let groups: Vec<Vec<usize>> =
-        by_seed.iter().map(|seeds| next.by_ref().take(seeds.len()).collect()).collect();
-    Ok(aggregate(&[&means], &groups)?.concat())
+const MARKER: f64 = 4.0;
+
+pub(super) struct Plot<'a, 'page> {
+    pub(super) canvas: &'a Canvas<'page>,
+    pub(super) x: &'a Axis,
+    pub(super) y: &'a Axis,
+    pub(super) top_left: Spot,
+    pub(super) bottom_right: Spot,
 }
 
-fn values(column: &Column, rows: &[usize], scale: Scale) -> impl Iterator<Item = f64> {
-    rows.iter()
-        .filter_map(|&row| column.number(row))
-        .filter(move |&value| value.is_finite() && (scale == Scale::Linear || value > 0.0))
-}
-
-/// The empirical distribution as a staircase, of at most a few hundred steps.
-pub(super) fn cumulative(column: &Column, rows: &[usize], figure: &Figure) -> Vec<Dot> {
-    let mut sorted: Vec<f64> = values(column, rows, Scale::Linear).collect();
-    sorted.sort_by(f64::total_cmp);
-    let total = if figure.of_all { rows.len() } else { sorted.len() } as f64;
-    let (stride, mut dots) = (sorted.len().div_ceil(400), Vec::new());
-    for (index, &value) in sorted.iter().enumerate() {
-        if stride == 1 || index == 0 {
-            dots.push(Dot::at(value, index as f64 / total));
-        }
-        if (index + 1) % stride == 0 || index + 1 == sorted.len() {
-            dots.push(Dot::at(value, (index + 1) as f64 / total));
-        }
-    }
-    dots
-}
-
-/// For each set of times, the share that last at least so long, on log axes where a heavy tail shows.
-pub(crate) fn tails(sets: [(&str, Vec<Time>); 2]) -> Chart {
-    let axis = |label: &str, dimension: Dimension| Dimensioned {
-        label: label.into(),
-        dimension: Some(dimension),
-        scale: Scale::Log,
-        ..Dimensioned::default()
-    };
-    let panel = |(label, mut times): (&str, Vec<Time>)| {
-        times.sort_unstable_by(|a, b| b.cmp(a));
-        let ranks = std::iter::successors(Some(1), |rank| Some(rank + 1 + rank / 40))
-            .take_while(|&rank| rank < times.len())
-            .chain([times.len()])
-            .filter(|&rank| rank > 0);
-        let mut dots: Vec<Dot> = ranks
-            .map(|rank| Dot::at(times[rank - 1].as_secs(), rank as f64 / times.len() as f64))
-            .collect();
-        dots.reverse();
-        // Steps: just past one length, the share is that of the next.
-        let steps = dots.windows(2).flat_map(|pair| [Dot::at(pair[0].x, pair[1].y), pair[1]]);
-        let dots = dots.first().copied().into_iter().chain(steps).collect();
-        let series =
-            vec![Series { label: String::new(), style: Style::nth(0), shape: Shape::Curve, dots }];
-        Panel {
-            title: String::new(),
-            x: axis(label, Dimension::Time),
-            y: axis("Share at least this long", Dimension::Share),
-            series,
-        }
-    };
-    Chart { panels: sets.map(panel).into(), columns: 2, ..Chart::default() }
-}
-
-/// The bins that all series of a panel share.
-pub(super) struct Bins {
-    low: f64,
-    width: f64,
-    count: usize,
-    scale: Scale,
-}
-
-impl Bins {
-    pub(super) fn new(column: &Column, rows: &[usize], figure: &Figure) -> Self {
-        let (scale, count) = (figure.x_scale, figure.bins.unwrap_or(40));
-        let spanned = || {
-            values(column, rows, scale)
-                .fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)))
-        };
-        let (low, high) = Figure::range(figure.x_range.as_ref()).unwrap_or_else(spanned);
-        let (low, high) = (scale.apply(low), scale.apply(high));
-        Self {
-            low,
-            width: if high > low { (high - low) / count as f64 } else { 1.0 },
-            count,
-            scale,
-        }
+impl Plot<'_, '_> {
+    fn spot(&self, x: f64, y: f64) -> Spot {
+        let ((left, top), (right, bottom)) = (self.top_left, self.bottom_right);
+        (left + self.x.position(x) * (right - left), bottom - self.y.position(y) * (bottom - top))
     }
 
-    /// The outline of the histogram: each bin's share of all values, those out of range included.
-    pub(super) fn outline(&self, column: &Column, rows: &[usize]) -> Vec<Dot> {
-        let (mut counts, total) =
-            (vec![0.0; self.count], values(column, rows, Scale::Linear).count() as f64);
-        for position in values(column, rows, self.scale)
-            .map(|value| (self.scale.apply(value) - self.low) / self.width)
-        {
-            if (0.0..=self.count as f64 + 1e-9).contains(&position) {
-                counts[(position as usize).min(self.count - 1)] += 1.0;
+    fn contains(&self, (x, y): Spot) -> bool {
+        (self.top_left.0 - 0.01..=self.bottom_right.0 + 0.01).contains(&x)
+            && (self.top_left.1 - 0.01..=self.bottom_right.1 + 0.01).contains(&y)
+    }
+
+    fn clamp(&self, (x, y): Spot) -> Spot {
+        (
+            x.clamp(self.top_left.0, self.bottom_right.0),
+            y.clamp(self.top_left.1, self.bottom_right.1),
+        )
+    }
+
+    pub(super) fn draw(&self, all: &[Series]) -> Result<()> {
+        for (index, series) in all.iter().enumerate() {
+            match series.shape {
+                Shape::Bars => self.bars(series, index, all)?,
+                Shape::Segments => series.dots.chunks(2).try_for_each(|ends| {
+                    self.line(
+                        &Vec::from_iter(ends.iter().map(|dot| self.spot(dot.x, dot.y))),
+                        series,
+                    )
+                })?,
+                Shape::Scatter => self.scatter(series)?,
+                Shape::Level => {
+                    let y = self.spot(0.0, series.dots[0].y).1;
+                    self.line(&[(self.top_left.0, y), (self.bottom_right.0, y)], series)?;
+                }
+                Shape::Line | Shape::Curve => self.curve(series, index, all.len())?,
             }
         }
-        let edge = |bin: usize| self.scale.undo(self.low + self.width * bin as f64);
-        let tops = counts
+        Ok(())
+    }
+
+    fn line(&self, spots: &[Spot], series: &Series) -> Result<()> {
+        clip(spots, self.top_left, self.bottom_right)
             .iter()
-            .enumerate()
-            .flat_map(|(bin, count)| [bin, bin + 1].map(|side| Dot::at(edge(side), count / total)));
-        [Dot::at(edge(0), 0.0)]
-            .into_iter()
-            .chain(tops)
-            .chain([Dot::at(edge(self.count), 0.0)])
-            .filter(|_| total > 0.0)
-            .collect()
+            .try_for_each(|part| self.canvas.dashed(part, series.style))
+    }
+
+    fn curve(&self, series: &Series, index: usize, count: usize) -> Result<()> {
+        let spots: Vec<Spot> = series.dots.iter().map(|dot| self.spot(dot.x, dot.y)).collect();
+        if series.shape == Shape::Line {
+            self.line(&spots, series)?;
+            for (dot, &spot) in
+                series.dots.iter().zip(&spots).filter(|(_, spot)| self.contains(**spot))
+            {
+                self.interval(dot, spot.0, series.style.colour())?;
+                self.canvas.marker(spot, MARKER, series.style)?;
+            }
+            return Ok(());
+        }
+        let edge = |side: f64| {
+            series.dots.iter().filter_map(move |dot| {
+                Some(self.clamp(self.spot(dot.x, dot.y + side * dot.error?)))
+            })
+        };
+        let band: Vec<Spot> = edge(1.0).chain(edge(-1.0).rev()).collect();
+        if !band.is_empty() {
+            self.canvas.polygon(&band, series.style.colour().mix(0.18))?;
+        }
+        self.line(&spots, series)?;
+        // A few markers, staggered between series so that lines that coincide can be told apart.
+        let stride = (self.bottom_right.0 - self.top_left.0) / 5.0;
+        let mut next = self.top_left.0 + stride * (index as f64 + 0.5) / count as f64;
+        for spot in spots.into_iter().filter(|&spot| self.contains(spot)) {
+            if spot.0 >= next {
+                self.canvas.marker(spot, MARKER - 0.5, series.style)?;
+                next += stride * (1.0 + ((spot.0 - next) / stride).floor());
+            }
+        }
+        Ok(())
+    }
+
+    fn interval(&self, dot: &Dot, x: f64, colour: RGBColor) -> Result<()> {
+        let Some(error) = dot.error.filter(|error| *error > 0.0) else { return Ok(()) };
+        let ends = [dot.y - error, dot.y + error].map(|y| (x, self.spot(dot.x, y).1));
+        self.canvas.line(&ends.map(|end| self.clamp(end)), colour, 1.0)?;
+        ends.into_iter()
+            .filter(|&end| self.contains(end))
+            .try_for_each(|(x, y)| self.canvas.line(&[(x - 3.0, y), (x + 3.0, y)], colour, 1.0))
+    }
+
+    /// The bars of one category stand side by side, and fill four fifths of its width.
+    fn bars(&self, series: &Series, index: usize, all: &[Series]) -> Result<()> {
+        let present = |among: &[Series], x: f64| {
+            among.iter().filter(|other| other.dots.iter().any(|dot| dot.x == x)).count() as f64
+        };
+        let most = all
+            .iter()
+            .flat_map(|other| &other.dots)
+            .map(|dot| present(all, dot.x))
+            .fold(1.0, f64::max);
+        let width = ((self.spot(1.0, 1.0).0 - self.spot(0.0, 1.0).0) * 0.8 / most).min(70.0);
+        for dot in &series.dots {
+            let ((centre, tip), base) =
+                (self.clamp(self.spot(dot.x, dot.y)), self.clamp(self.spot(dot.x, 0.0)).1);
+            let left = centre + width * (present(&all[..index], dot.x) - present(all, dot.x) / 2.0);
+            self.canvas.bar(
+                (left + width * 0.06, tip.min(base)),
+                (left + width * 0.94, tip.max(base)),
+                series.style,
+            )?;
+            self.interval(dot, left + width / 2.0, BLACK)?;
+        }
+        Ok(())
+    }
+
+    /// Dots that fall on the same point are drawn once.
+    fn scatter(&self, series: &Series) -> Result<()> {
+        let mut drawn = rustc_hash::FxHashSet::default();
+        let crowded = series.dots.len() > 300;
+        for spot in series
+            .dots
+            .iter()
+            .map(|dot| self.spot(dot.x, dot.y))
+            .filter(|&spot| self.contains(spot))
+        {
+            if !crowded {
+                self.canvas.marker(spot, MARKER - 0.5, series.style)?;
+            } else if drawn.insert(((spot.0 / 1.5) as i32, (spot.1 / 1.5) as i32)) {
+                self.canvas.disc(spot, 1.2, series.style.colour().mix(0.45))?;
+            }
+        }
+        Ok(())
     }
 }

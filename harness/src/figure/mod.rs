@@ -5,12 +5,13 @@ mod canvas;
 pub(crate) mod chart;
 mod compose;
 mod convert;
+mod legend;
 mod marks;
 mod paint;
-mod plot;
+mod series;
 pub(crate) mod style;
 
-pub(crate) use marks::tails;
+pub(crate) use series::tails;
 
 use crate::experiment::{Experiment, Figure, Form};
 use crate::output;
@@ -29,21 +30,21 @@ pub(crate) fn draw_all(experiment: &Experiment, results: &Results, folder: &Path
     charts.par_iter().zip(&experiment.figures).try_for_each(|(chart, figure)| {
         let path = |extension: &str| folder.join(format!("{}.{extension}", figure.name));
         if figure.kind == Some(Form::Table) {
-            let grid = chart.to_grid();
-            output::write(&path("tex"), grid.latex())?;
-            return output::write(&path("md"), grid.markdown());
+            let sheet = chart.to_sheet();
+            output::write(&path("tex"), sheet.latex())?;
+            return output::write(&path("md"), sheet.markdown());
         }
         draw(chart, path)
     })
 }
 
 /// What a figure shows, as a table.
-pub(crate) fn grid(
+pub(crate) fn sheet(
     experiment: &Experiment,
     figure: &Figure,
     results: &Results,
-) -> Result<crate::text::Grid> {
-    Ok(compose::chart(experiment, figure, results.view(figure.data))?.to_grid())
+) -> Result<crate::text::Sheet> {
+    Ok(compose::chart(experiment, figure, results.view(figure.data))?.to_sheet())
 }
 
 /// Writes a chart as SVG, PNG and PDF, at the `path` for each extension.

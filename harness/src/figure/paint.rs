@@ -1,20 +1,17 @@
 //! Lays a chart out on the page. The legend stands above the panels, where it covers nothing.
 
 use super::axis::Axis;
-use super::canvas::{self, Anchor, Canvas, Spot, text_width, wrap};
-use super::chart::{Chart, Dot, Panel, Series, Shape};
-use super::plot::Plot;
+use super::canvas::{self, Anchor, Canvas, LINE, SMALL_TYPE, Spot, TYPE, text_width, wrap};
+use super::chart::{Chart, Dot, Panel};
+use super::legend::Legend;
+use super::marks::Plot;
 use anyhow::Result;
 use plotters::style::{BLACK, RGBColor};
 
 /// One panel alone fills a journal's column with type of about 8 points.
 const PANEL_WIDTH: f64 = 460.0;
 const PLOT_HEIGHT: f64 = 250.0;
-const TYPE: f64 = 14.0;
-const SMALL_TYPE: f64 = 12.5;
-const LINE: f64 = 19.0;
 const MARGIN: f64 = 10.0;
-const SAMPLE_WIDTH: f64 = 36.0;
 const GRID: RGBColor = RGBColor(225, 225, 225);
 
 /// A panel with its axes chosen and its text measured.
@@ -157,65 +154,6 @@ fn stack(
     lines.iter().enumerate().try_for_each(|(index, line)| {
         canvas.text(line, (x, top + size * 1.3 * (index as f64 + 0.5)), size, anchor)
     })
-}
-
-/// The series that have a label, each once, and how many fit side by side.
-struct Legend<'a> {
-    entries: Vec<&'a Series>,
-    widths: Vec<f64>,
-}
-
-impl<'a> Legend<'a> {
-    fn new(chart: &'a Chart, width: f64) -> Self {
-        let mut entries: Vec<&Series> = Vec::new();
-        for series in chart.panels.iter().flat_map(|panel| &panel.series) {
-            if !series.label.is_empty() && entries.iter().all(|other| other.label != series.label) {
-                entries.push(series);
-            }
-        }
-        let needed: Vec<f64> = entries
-            .iter()
-            .map(|series| SAMPLE_WIDTH + text_width(&series.label, SMALL_TYPE) + 14.0)
-            .collect();
-        let widths = |columns: usize| -> Vec<f64> {
-            (0..columns)
-                .map(|column| {
-                    needed
-                        .iter()
-                        .skip(column)
-                        .step_by(columns)
-                        .fold(0.0, |widest, &width| width.max(widest))
-                })
-                .collect()
-        };
-        let fitting = (1..=entries.len())
-            .rev()
-            .map(widths)
-            .find(|widths| widths.iter().sum::<f64>() <= width);
-        Self { widths: fitting.unwrap_or_else(|| widths(1)), entries }
-    }
-
-    fn size(&self) -> Spot {
-        (self.widths.iter().sum(), LINE * self.entries.len().div_ceil(self.widths.len()) as f64)
-    }
-
-    fn draw(&self, canvas: &Canvas<'_>, (left, top): Spot) -> Result<()> {
-        for (index, series) in self.entries.iter().enumerate() {
-            let x = left + self.widths[..index % self.widths.len()].iter().sum::<f64>();
-            let y = top + LINE * ((index / self.widths.len()) as f64 + 0.5);
-            let end = x + SAMPLE_WIDTH - 5.0;
-            match series.shape {
-                Shape::Bars => canvas.bar((x + 8.0, y - 6.0), (end, y + 6.0), series.style)?,
-                Shape::Scatter => {}
-                _ => canvas.dashed(&[(x, y), (end, y)], series.style)?,
-            }
-            if !matches!(series.shape, Shape::Bars | Shape::Level | Shape::Segments) {
-                canvas.marker((f64::midpoint(x, end), y), 4.0, series.style)?;
-            }
-            canvas.text(&series.label, (x + SAMPLE_WIDTH, y), SMALL_TYPE, Anchor::Left)?;
-        }
-        Ok(())
-    }
 }
 
 pub(super) fn svg(chart: &Chart) -> Result<String> {

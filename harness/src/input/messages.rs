@@ -1,8 +1,9 @@
 //! Lists of messages.
 
 use super::lines::Lines;
-use super::rows::{Fields, Header, Rows, sniff};
+use super::rows::{Rows, sniff};
 use super::trace::events;
+use super::{Fields, Header};
 use super::{Repairs, Source, node_name};
 use crate::error::{BadInput, Checked, note};
 use dtn_sim_core::plan::{ContactPlan, NodeId};

@@ -8,6 +8,8 @@ pub(crate) mod messages;
 pub(crate) mod movement;
 pub(crate) mod trace;
 
+mod fields;
+mod header;
 mod numbers;
 mod rows;
 mod source;
@@ -15,6 +17,8 @@ mod source;
 pub(crate) use numbers::scaled_size;
 pub(crate) use source::Source;
 
+use fields::Fields;
+use header::Header;
 use std::collections::BTreeMap;
 
 /// What a reader merged, repaired or skipped, to be reported in one line.

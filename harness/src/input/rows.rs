@@ -1,157 +1,16 @@
-//! Tables in text: finds the delimiter and the header, and splits rows into fields.
+//! Tables in text: finds the delimiter and the header, and reads the rows.
 
-use super::Source;
 use super::lines::Lines;
 use super::numbers::Numbers;
+use super::{Fields, Header, Source};
 use crate::error::{BadInput, Checked, note};
 use dtn_sim_core::units::Time;
 use std::fmt::Display;
-use std::ops::Range;
 
 /// How many lines may stand above the header.
 const HEAD: usize = 20;
 /// A space stands for any run of white space.
 const DELIMITERS: [u8; 5] = [b'\t', b';', b',', b'|', b' '];
-
-/// The fields of one line.
-#[derive(Debug, Default)]
-pub(super) struct Fields {
-    text: String,
-    ranges: Vec<Range<usize>>,
-    /// How many there are, with the empty ones at the end.
-    width: usize,
-}
-
-impl Fields {
-    pub(super) fn of(line: &str, delimiter: u8) -> Self {
-        let mut fields = Self::default();
-        fields.split(line, delimiter);
-        fields
-    }
-
-    /// False if a quoted field is still open at the end of the line.
-    #[inline]
-    fn split(&mut self, line: &str, delimiter: u8) -> bool {
-        self.text.clear();
-        self.ranges.clear();
-        let other = if delimiter == b' ' { b'\t' } else { delimiter };
-        let (mut start, mut plain) = (0, true);
-        for (index, byte) in line.bytes().enumerate() {
-            if byte.wrapping_sub(b'-') <= b':' - b'-' {
-                // A digit, or a mark within a number: the usual case.
-            } else if byte == delimiter || byte == other {
-                self.ranges.push(start..index);
-                start = index + 1;
-            } else if byte.cast_signed() <= b'"'.cast_signed() {
-                plain = false;
-            }
-        }
-        self.ranges.push(start..line.len());
-        let closed = if plain {
-            self.text.push_str(line);
-            true
-        } else {
-            self.unquote(line, |byte| byte == delimiter || byte == other)
-        };
-        if delimiter == b' ' && self.ranges.iter().any(Range::is_empty) {
-            self.ranges.retain(|range| !range.is_empty());
-        }
-        self.width = self.ranges.len();
-        while self.ranges.pop_if(|range| range.start == range.end).is_some() {}
-        closed
-    }
-
-    /// The slow way, for a line with quotes, spaces or more than ASCII. It trims each field, and
-    /// reads a no-break space as a space.
-    fn unquote(&mut self, line: &str, is_delimiter: impl Fn(u8) -> bool) -> bool {
-        self.ranges.clear();
-        let (mut start, mut quoted, mut characters) = (0, false, line.chars().peekable());
-        while let Some(character) = characters.next() {
-            match if character == '\u{a0}' { ' ' } else { character } {
-                '"' if quoted && characters.next_if_eq(&'"').is_some() => self.text.push('"'),
-                '"' if quoted || self.text[start..].trim().is_empty() => quoted = !quoted,
-                other if !quoted && other.is_ascii() && is_delimiter(other as u8) => {
-                    self.ranges.push(start..self.text.len());
-                    start = self.text.len();
-                }
-                other => self.text.push(other),
-            }
-        }
-        self.ranges.push(start..self.text.len());
-        for range in &mut self.ranges {
-            range.start = range.end - self.text[range.clone()].trim_start().len();
-            range.end = range.start + self.text[range.clone()].trim_end().len();
-        }
-        !quoted
-    }
-
-    /// The field at `index`, trimmed; empty if there is none.
-    #[inline]
-    pub(super) fn get(&self, index: usize) -> &str {
-        self.ranges.get(index).map_or("", |range| &self.text[range.clone()])
-    }
-
-    /// How many fields there are, not counting empty ones at the end.
-    #[inline]
-    pub(super) fn len(&self) -> usize {
-        self.ranges.len()
-    }
-
-    pub(super) fn iter(&self) -> impl Iterator<Item = &str> {
-        (0..self.len()).map(|index| self.get(index))
-    }
-}
-
-/// The names of a table's columns, compared without regard to case, spaces or punctuation.
-#[derive(Debug, Default, Clone)]
-pub(super) struct Header(Vec<(String, Option<Time>)>);
-
-fn plain(name: &str) -> String {
-    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
-}
-
-impl Header {
-    /// A name may end in its unit of time, as `start_ms` and `Start (s)` do.
-    pub(super) fn new<'a>(names: impl IntoIterator<Item = &'a str>) -> Self {
-        let column = |name: &str| {
-            let name = name.to_lowercase();
-            let suffixed = name
-                .trim_end_matches([')', ']'])
-                .rsplit_once(['_', ' ', '(', '['])
-                .and_then(|(stem, suffix)| {
-                    let unit = match suffix {
-                        "sec" | "secs" | "seconds" => Time::secs(1),
-                        "s" | "ms" | "us" | "ns" | "min" | "h" => {
-                            format!("1 {suffix}").parse().ok()?
-                        }
-                        "bytes" => return Some((plain(stem), None)),
-                        _ => return None,
-                    };
-                    Some((plain(stem), Some(unit)))
-                });
-            suffixed.unwrap_or_else(|| (plain(&name), None))
-        };
-        Self(names.into_iter().map(column).collect())
-    }
-
-    /// The column with the first of `names` that is present.
-    pub(super) fn find<S: AsRef<str>>(&self, names: &[S]) -> Option<usize> {
-        let wanted = Self::new(names.iter().map(AsRef::as_ref));
-        wanted.0.iter().find_map(|(wanted, _)| self.0.iter().position(|(name, _)| name == wanted))
-    }
-
-    /// The unit of time that a column's name gives.
-    pub(super) fn unit(&self, column: usize) -> Option<Time> {
-        self.0.get(column)?.1
-    }
-
-    fn repeated(&self) -> Option<&str> {
-        let repeats = |(index, (name, _)): &(usize, &(String, _))| {
-            !name.is_empty() && self.0[..*index].iter().any(|(other, _)| other == name)
-        };
-        self.0.iter().enumerate().find(repeats).map(|(_, (name, _))| &**name)
-    }
-}
 
 /// A table's rows, read as a stream. Empty rows and `#` comments are passed over.
 pub(super) struct Rows {

@@ -5,7 +5,7 @@ use crate::experiment::{Experiment, Figure, Form};
 use crate::figure;
 use crate::results::Results;
 use crate::sweep::Identity;
-use crate::text::{Grid, html};
+use crate::text::{Sheet, html};
 use anyhow::Result;
 use serde_json::Value;
 use std::path::Path;
@@ -16,7 +16,7 @@ const SHOWN: usize = 200;
 pub(crate) struct Page<'a> {
     pub(crate) experiment: &'a Experiment,
     pub(crate) identity: &'a Identity,
-    pub(crate) summary: &'a Grid,
+    pub(crate) summary: &'a Sheet,
     /// How many there are, of which `summary` may show fewer.
     pub(crate) points: usize,
     pub(crate) claims: &'a [Scored<'a>],
@@ -25,7 +25,7 @@ pub(crate) struct Page<'a> {
 }
 
 fn table<const N: usize>(header: [&str; N], rows: impl Iterator<Item = [String; N]>) -> String {
-    Grid {
+    Sheet {
         header: header.map(Into::into).into(),
         rows: rows.map(Into::into).collect(),
         left_aligned: N,
@@ -83,7 +83,7 @@ impl Page<'_> {
 
     fn figure(&self, figure: &Figure, results: &Results) -> Result<String> {
         let body = if figure.kind == Some(Form::Table) {
-            figure::grid(self.experiment, figure, results)?.html()
+            figure::sheet(self.experiment, figure, results)?.html()
         } else {
             std::fs::read_to_string(self.plots.join(format!("{}.svg", figure.name)))?
         };

@@ -2,7 +2,7 @@
 
 use crate::claims::{self, Scored};
 use crate::experiment::{Experiment, Figure, Form};
-use crate::text::{Grid, markdown};
+use crate::text::{Sheet, markdown};
 use anyhow::Result;
 use indexmap::IndexMap;
 use std::path::{Path, PathBuf};
@@ -51,7 +51,7 @@ pub(crate) fn page(entries: &[Entry<'_>], folder: &Path) -> Result<String> {
         .collect();
     let all: Vec<&Entry<'_>> = papers.values().flatten().copied().collect();
     tally.push(vec!["All".into(), count(&all, true), count(&all, false)]);
-    let tally = Grid {
+    let tally = Sheet {
         header: ["paper", "holds", "differs"].map(String::from).into(),
         rows: tally,
         left_aligned: 1,
@@ -153,7 +153,7 @@ fn claims_under(
             scored.verdict().into(),
         ]
     });
-    let table = Grid {
+    let table = Sheet {
         header: ["claim", "the paper says", "we measure", "verdict"].map(String::from).into(),
         rows: rows.collect(),
         left_aligned: 4,

@@ -5,7 +5,7 @@ use crate::error::{BadInput, Checked};
 use crate::experiment::Experiment;
 use crate::statistics::{self, Estimate};
 use crate::table::{Column, Holds, Table};
-use crate::text::{self, Grid};
+use crate::text::{self, Sheet};
 
 const ALPHA: f64 = 0.05;
 const MOST: usize = 100_000;
@@ -115,7 +115,7 @@ impl<'a> Comparison<'a> {
         )
     }
 
-    pub(crate) fn grid(&self) -> Grid {
+    pub(crate) fn sheet(&self) -> Sheet {
         let row = |difference: &Difference<'_>| {
             let Difference { rows, metric, estimate, p } = difference;
             let step = self.shared.iter().map(|key| {
@@ -142,7 +142,7 @@ impl<'a> Comparison<'a> {
             .iter()
             .chain(&["protocol", "minus", "metric", "pairs", "difference", "p"])
             .map(ToString::to_string);
-        Grid {
+        Sheet {
             header: header.collect(),
             rows: self.differences.iter().map(row).collect(),
             left_aligned: self.shared.len() + 3,

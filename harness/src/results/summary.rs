@@ -4,7 +4,7 @@ use super::{aggregate, csv};
 use crate::experiment::Experiment;
 use crate::statistics::Estimate;
 use crate::table::{Column, Holds, Table};
-use crate::text::{self, Grid};
+use crate::text::{self, Sheet};
 use anyhow::Result;
 
 /// Points summarised at once, which bounds the memory.
@@ -80,7 +80,7 @@ pub(crate) fn headline(
     experiment: &Experiment,
     runs: &Table,
     points: &[Vec<usize>],
-) -> Result<Grid> {
+) -> Result<Sheet> {
     let keys = experiment.grid.keys();
     let metrics: Vec<&Column> =
         ["delivery_ratio", "delay_mean_s", "transmissions", "overhead_ratio"]
@@ -99,7 +99,7 @@ pub(crate) fn headline(
         });
         labels.chain([rows.len().to_string()]).chain(values).collect()
     };
-    Ok(Grid {
+    Ok(Sheet {
         header,
         rows: points.iter().enumerate().map(row).collect(),
         left_aligned: keys.len(),

@@ -3,6 +3,7 @@
 use super::log::{self, Writer};
 use super::{Identity, Outcome, Run, Shard};
 use crate::error::note;
+use crate::experiment::Experiment;
 use anyhow::{Context, Result, bail};
 use rustc_hash::FxHashMap;
 use std::fs::{File, TryLockError};
@@ -31,8 +32,8 @@ impl Log {
     }
 }
 
-pub(crate) struct Cache<'a> {
-    identity: &'a Identity,
+pub(crate) struct Cache {
+    pub(crate) identity: Identity,
     folder: PathBuf,
     /// For each point, the first with the same key. Runs are filed under that one.
     twins: Vec<usize>,
@@ -42,9 +43,10 @@ pub(crate) struct Cache<'a> {
     lock: Option<File>,
 }
 
-impl<'a> Cache<'a> {
-    /// What is stored for the experiment whose results are in `results`. Nothing is written.
-    pub(crate) fn read(results: &Path, identity: &'a Identity) -> Result<Self> {
+impl Cache {
+    /// What `build` has stored of `experiment` under `out`. Nothing is written.
+    pub(crate) fn read(experiment: &Experiment, build: &str, out: &Path) -> Result<Self> {
+        let identity = Identity::new(experiment, build);
         let mut firsts = FxHashMap::default();
         let twins = identity
             .keys
@@ -54,13 +56,13 @@ impl<'a> Cache<'a> {
             .collect();
         let mut cache = Self {
             identity,
-            folder: results.join("cache"),
+            folder: experiment.about.folders(out).results.join("cache"),
             twins,
             known: FxHashMap::default(),
             writer: None,
             lock: None,
         };
-        for log in cache.logs().iter().filter(|log| log.build == identity.build) {
+        for log in cache.logs().iter().filter(|log| log.build == build) {
             log::read(&cache.folder.join(log.name()), |(key, seed, outcome)| {
                 cache.known.extend(firsts.get(&key).map(|&point| (Run { point, seed }, outcome)));
             })?;

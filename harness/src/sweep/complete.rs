@@ -21,7 +21,7 @@ pub(crate) struct Completed {
 /// the settings are found sound, before anything is written.
 pub(crate) fn complete(
     experiment: &Experiment,
-    cache: &mut Cache<'_>,
+    cache: &mut Cache,
     shard: Option<Shard>,
     ready: impl FnOnce() -> Result<()>,
 ) -> Result<Completed> {

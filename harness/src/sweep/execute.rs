@@ -1,5 +1,6 @@
 //! Runs in parallel. A contact plan is made once for the runs that share it, and freed after them.
 
+use super::panics::guarded;
 use super::{Outcome, Run};
 use crate::error::{BadInput, Checked};
 use crate::experiment::{Experiment, Grid, Point};
@@ -9,9 +10,7 @@ use dtn_sim_core::record::RunRecord;
 use dtn_sim_core::{AnyProtocol, Invalid, Measure, Simulation};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
-use std::cell::RefCell;
-use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Arc, Mutex, Once, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 /// A scenario, and the seed if its plan depends on one.
 type PlanKey = (usize, Option<u64>);
@@ -217,23 +216,4 @@ impl<'a> Runner<'a> {
             .seed(run.seed);
         action(&simulation, &*routing.protocol, &exceptions).map_err(self.blame(run))
     }
-}
-
-/// Runs `work`, and turns a panic into its message and place. Panics elsewhere print as usual.
-fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, String> {
-    thread_local!(static PANIC: RefCell<Option<String>> = const { RefCell::new(None) });
-    static HOOK: Once = Once::new();
-    HOOK.call_once(|| {
-        let usual = std::panic::take_hook();
-        std::panic::set_hook(Box::new(move |info| {
-            PANIC.with_borrow_mut(|said| match said {
-                Some(said) => *said = info.to_string().replace('\n', " "),
-                None => usual(info),
-            });
-        }));
-    });
-    PANIC.set(Some(String::new()));
-    let result = catch_unwind(AssertUnwindSafe(work));
-    let said = PANIC.take();
-    result.map_err(|_| said.unwrap_or_default())
 }

@@ -1,8 +1,8 @@
 //! Values and tables worded for people.
 
-mod grid;
+mod sheet;
 
-pub(crate) use grid::{Grid, html, markdown, printable};
+pub(crate) use sheet::{Sheet, html, markdown, printable};
 
 use crate::statistics::Estimate;
 use crate::table::Cell;

@@ -1,8 +1,9 @@
 //! The tables of a feed.
 
 use crate::error::Checked;
+use crate::input::Header;
 use crate::input::Source;
-use crate::input::rows::{Header, Rows};
+use crate::input::rows::Rows;
 
 pub(super) struct Feed {
     pub(super) source: Source,

@@ -2,8 +2,9 @@
 
 use super::{Collector, Trace};
 use crate::error::{Checked, note};
+use crate::input::Header;
 use crate::input::Source;
-use crate::input::rows::{Header, Rows};
+use crate::input::rows::Rows;
 use dtn_sim_core::plan::Channel;
 use dtn_sim_core::units::{Rate, Time};
 use dtn_sim_core::{Invalid, unknown_name};
@@ -83,9 +84,9 @@ fn open(source: &Source, columns: &[String]) -> Checked<(Rows, Layout)> {
         return Ok(found);
     }
     let first = crate::input::lines::Lines::head(source, 1)?;
-    let first = first.first().map(|(_, line)| {
-        crate::input::rows::Fields::of(line, crate::input::rows::sniff(&first, 4))
-    });
+    let first = first
+        .first()
+        .map(|(_, line)| crate::input::Fields::of(line, crate::input::rows::sniff(&first, 4)));
     if columns.is_empty()
         && first.is_some_and(|row| {
             row.len() == 4 && row.iter().skip(2).all(crate::input::rows::is_numeric)

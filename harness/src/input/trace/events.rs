@@ -2,8 +2,9 @@
 
 use super::{Collector, Trace};
 use crate::error::Checked;
+use crate::input::Fields;
 use crate::input::Source;
-use crate::input::rows::{Fields, Rows};
+use crate::input::rows::Rows;
 use dtn_sim_core::plan::{Channel, NodeId};
 use dtn_sim_core::units::Time;
 

@@ -8,9 +8,10 @@ mod ion;
 mod sociopatterns;
 pub(crate) mod write;
 
+use super::Fields;
 use super::Source;
 use super::lines::Lines;
-use super::rows::{self, Fields, Rows};
+use super::rows::{self, Rows};
 use crate::error::Checked;
 use collector::Collector;
 use dtn_sim_core::Invalid;

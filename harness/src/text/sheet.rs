@@ -2,7 +2,7 @@
 
 /// A header, and rows of the same length.
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Grid {
+pub(crate) struct Sheet {
     pub(crate) header: Vec<String>,
     pub(crate) rows: Vec<Vec<String>>,
     /// How many columns, from the left, hold names and not numbers.
@@ -44,7 +44,7 @@ fn latex(text: &str) -> String {
     printable(text).chars().map(escape).collect()
 }
 
-impl Grid {
+impl Sheet {
     fn lines(&self, escape: fn(&str) -> String) -> impl Iterator<Item = Vec<String>> {
         std::iter::once(&self.header)
             .chain(&self.rows)

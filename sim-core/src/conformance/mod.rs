@@ -3,7 +3,7 @@
 //! ```
 //! use dtn_sim_core::{conformance, protocols::Epidemic};
 //!
-//! conformance::check(&Epidemic {}, 1..=50).unwrap();
+//! conformance::check(&Epidemic::default(), 1..=50).unwrap();
 //! ```
 
 mod audit;

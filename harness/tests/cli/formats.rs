@@ -48,6 +48,16 @@ fn ion_contacts_go_one_way_with_their_rate_and_light_time() {
 }
 
 #[test]
+fn an_ion_contact_that_overlaps_an_earlier_line_is_left_out() {
+    let lab = Lab::new();
+    let lines = [(20, 30), (0, 10), (25, 50), (10, 20), (5, 6)]
+        .map(|(start, end)| format!("a contact +{start} +{end} 1 2 1000\n"));
+    lab.write("plan.ionrc", lines.concat());
+    assert!(lab.ok(&["trace", "stats", "plan.ionrc"]).err.contains("as ION does: 2"));
+    assert_eq!(lab.stats(&["plan.ionrc"])["duration_s"], 30.0);
+}
+
+#[test]
 fn every_movement_format_gives_the_crossing_worked_by_hand() {
     // Node 1 passes node 0 at 1 m/s from 50 m away, so is within 10 m from 40 s.
     let ns2 = "$node_(0) set X_ 50\n$node_(0) set Y_ 0\n$node_(1) set X_ 0\n$node_(1) set Y_ 0\n$ns_ at 0 \"$node_(1) setdest 100 0 1\"\n";

@@ -119,12 +119,22 @@ fn buses_follow_their_shapes_and_frequencies() {
     // A run's time is its departure, however long it stands at the first stop.
     lab.write("feed/stop_times.txt", FEED[5].1.replace("t2,08:00:00,", "t2,07:30:00,"));
     assert_eq!(topology(&lab, &[]), (4.0, 6.0, 18.0));
-    assert!(
-        lab.ok(&["run", "x.toml", "--set", "scenario.date=2024-01-03"]).err.contains("past 24:00")
-    );
     lab.write("feed/stops.txt", "stop_id,stop_lat,stop_lon\nw,0,10\nm,0,10.02\n").fails(
         &["run", "x.toml"],
         2,
         &["stop_times.txt:2:", "stop `e`"],
     );
+}
+
+#[test]
+fn buses_that_pass_after_midnight_meet_on_each_day() {
+    let lab = buses();
+    let late = FEED[5]
+        .1
+        .replace("08:", "8:")
+        .replace("8:00:00", "23:55:00")
+        .replace("8:16:40", "24:11:40");
+    lab.write("feed/stop_times.txt", late);
+    assert_eq!(topology(&lab, &[]), (2.0, 2.0, 18.0));
+    assert_eq!(topology(&lab, &["--set", "scenario.days=1"]), (2.0, 1.0, 18.0));
 }

@@ -98,3 +98,19 @@ fn no_message_ever_comes_back_to_a_node() {
     }
     assert!(relayed > 2000, "{relayed}");
 }
+
+#[test]
+fn an_error_for_one_precursor_is_not_broadcast() {
+    // Node 1 loses node 2. With control on the links, a broadcast would cost a frame for node 3 too.
+    let contacts = [(0, 1, 0, 100), (1, 2, 0, 2), (1, 3, 0, 100)];
+    let control = |messages: &[Message]| {
+        let simulation = simulation(plan(4, &contacts), messages, json!({"control": "airtime"}));
+        simulation.run(&*protocol("aodv", json!({"jitter": "0 s"}))).unwrap().counts.control_bytes
+    };
+    // The break, then the message that has no way on, which all neighbours hear of.
+    let error = 28 + 4 + 8;
+    assert_eq!(
+        control(&[message(0, 0, 2), message(3, 0, 2)]) - control(&[message(0, 0, 2)]),
+        error + 2 * error
+    );
+}

@@ -81,11 +81,6 @@ pub(super) fn read(
         legs += path.len() * trip.departures.len().max(1);
         limits::check("route", "legs", legs as f64, limits::LEGS)?;
         if trip.departures.is_empty() {
-            let is_late = path.last().is_some_and(|&(time, _)| time > 86_400.0);
-            repairs.count(
-                "trips past 24:00, which the end of the last day cuts short",
-                is_late.into(),
-            );
             repairs.count(
                 "trips without a block, each taken as a vehicle",
                 trip.block.is_empty().into(),

@@ -31,6 +31,16 @@ struct Period {
 
 type Periods = BTreeMap<(u64, u64), Vec<Period>>;
 
+/// Adds a contact to its pair's, which are in order, unless it overlaps one.
+fn insert_apart(contacts: &mut Vec<Period>, new: Period) -> bool {
+    let place = contacts.partition_point(|other| other.end <= new.start);
+    let is_apart = contacts.get(place).is_none_or(|next| new.end <= next.start);
+    if is_apart {
+        contacts.insert(place, new);
+    }
+    is_apart
+}
+
 #[derive(Default)]
 struct Plan {
     reference: Time,
@@ -98,7 +108,14 @@ impl Plan {
                 contacts
                     .repairs
                     .count("contacts of less than full confidence taken as sure", doubtful.into());
-                self.periods(what).entry((node(from)?, node(to)?)).or_default().push(period);
+                let periods = self.periods(what).entry((node(from)?, node(to)?)).or_default();
+                if what == "range" {
+                    periods.push(period);
+                } else if !insert_apart(periods, period) {
+                    contacts
+                        .repairs
+                        .count("contacts that overlap one given before left out, as ION does", 1);
+                }
             }
             ["d", what @ ("contact" | "range"), start, from, to] => {
                 let start = (start != "*").then(|| self.time(start, numbers)).transpose()?;

@@ -3,7 +3,7 @@
 use super::Aodv;
 use super::discovery::Discovery;
 use super::packets::{Packet, Reply, Request};
-use super::routes::Routes;
+use super::routes::{Loss, Routes};
 use crate::plan::NodeId;
 use crate::router::{Action, Node, Offer, Router, Summaries};
 use crate::traffic::MessageId;
@@ -79,10 +79,12 @@ impl Station {
         } else if message.source == node.id() {
             self.buffer(node, id, message.destination);
         } else {
-            // 6.11 (ii). There is no local repair.
+            // 6.11 (ii). There is no local repair. All neighbours are told: a route that was learnt
+            // from a request has no precursors, and its users would go on sending in vain.
             node.discard(id);
             let sequence = self.routes.wanted_sequence(message.destination, now);
-            self.report(node, vec![(message.destination, sequence.unwrap_or(0))]);
+            let destinations = vec![(message.destination, sequence.unwrap_or(0))];
+            self.report(node, Loss { destinations, ..Loss::default() });
         }
     }
 
@@ -215,14 +217,7 @@ impl Station {
     fn on_reply(&mut self, node: &mut Node<'_, Self>, from: NodeId, reply: Reply) {
         let now = node.now();
         if reply.destination != node.id() {
-            self.routes.learn(
-                reply.destination,
-                reply.sequence,
-                reply.hops.saturating_add(1),
-                from,
-                now + reply.lifetime,
-                now,
-            );
+            self.routes.learn_from(&reply, from, now);
         }
         let ours = self.routes.active(reply.destination, now).and_then(|route| {
             Some(Reply {
@@ -251,9 +246,16 @@ impl Station {
         stranded.into_iter().for_each(|id| self.route(node, id));
     }
 
-    fn report(&mut self, node: &mut Node<'_, Self>, lost: Vec<(NodeId, u32)>) {
-        if !lost.is_empty() && within_limit(&mut self.originated[1], node.now()) {
-            broadcast(node, Packet::Error(lost));
+    /// A route error goes to its one precursor, or else to all neighbours.
+    fn report(&mut self, node: &mut Node<'_, Self>, Loss { destinations, precursors }: Loss) {
+        if destinations.is_empty() || !within_limit(&mut self.originated[1], node.now()) {
+            return;
+        }
+        let packet = Packet::Error(destinations);
+        let size = packet.size();
+        match precursors.first().filter(|_| precursors.len() == 1) {
+            Some(&only) => _ = node.send(only, packet, size),
+            None => node.broadcast(packet, size),
         }
     }
 

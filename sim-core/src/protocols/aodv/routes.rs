@@ -1,8 +1,9 @@
 //! The route table: sections 6.1, 6.2 and 6.11.
 
+use super::packets::Reply;
 use crate::plan::NodeId;
 use crate::units::Time;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Debug, Clone)]
 pub(super) struct Route {
@@ -32,7 +33,8 @@ impl Routes {
         self.known(destination).filter(|route| now < route.until)
     }
 
-    /// Takes a route if it is fresher than the known one, or as fresh and no longer. True if so.
+    /// Takes a route if it is fresher than the known one, or as fresh and no longer. True if that
+    /// changed more than its lifetime.
     ///
     /// The RFC also takes a longer one in place of one that has timed out. A node upstream may then
     /// still offer the route that it has through us, so that is refused here: it would loop.
@@ -62,11 +64,21 @@ impl Routes {
             }
             Some(std::cmp::Ordering::Less) => false,
         };
+        let is_same = now < route.until && (route.sequence, route.hops) == (Some(sequence), hops);
         if is_better {
             (route.sequence, route.hops, route.next_hop, route.until) =
                 (Some(sequence), hops, next_hop, route.until.max(until));
         }
-        is_better
+        is_better && !is_same
+    }
+
+    /// Takes the route of a reply that came from `next_hop`. A new route gets the reply's lifetime,
+    /// even if the old had longer to live (6.7).
+    pub(super) fn learn_from(&mut self, reply: &Reply, next_hop: NodeId, now: Time) {
+        let (hops, until) = (reply.hops.saturating_add(1), now + reply.lifetime);
+        if self.learn(reply.destination, reply.sequence, hops, next_hop, until, now) {
+            self.0.entry(reply.destination).and_modify(|route| route.until = until);
+        }
     }
 
     /// Any packet from a neighbour shows a route of one hop to it, though not its sequence number.
@@ -110,23 +122,35 @@ impl Routes {
         route.sequence
     }
 
-    /// Breaks the active routes through `next_hop` to which `sequence` gives a new number. Returns
-    /// those that others may be using, for a route error.
+    /// Breaks the active routes through `next_hop` to which `sequence` gives a new number.
     pub(super) fn break_through(
         &mut self,
         next_hop: NodeId,
         now: Time,
         sequence: impl Fn(NodeId, u32) -> Option<u32>,
-    ) -> Vec<(NodeId, u32)> {
-        let affected =
-            self.0.iter_mut().filter(|(_, route)| route.next_hop == next_hop && now < route.until);
-        let broken = affected.filter_map(|(&destination, route)| {
-            let sequence = sequence(destination, route.sequence.unwrap_or(0))?;
-            route.break_off(route.sequence.map(|_| sequence), now);
-            (!std::mem::take(&mut route.precursors).is_empty()).then_some((destination, sequence))
-        });
-        broken.collect()
+    ) -> Loss {
+        let mut loss = Loss::default();
+        for (&destination, route) in &mut self.0 {
+            if route.next_hop == next_hop
+                && now < route.until
+                && let Some(sequence) = sequence(destination, route.sequence.unwrap_or(0))
+            {
+                route.break_off(route.sequence.map(|_| sequence), now);
+                loss.destinations
+                    .extend((!route.precursors.is_empty()).then_some((destination, sequence)));
+                loss.precursors.extend(route.precursors.drain(..));
+            }
+        }
+        loss
     }
+}
+
+/// What a route error says, and who needs to hear it.
+#[derive(Debug, Default)]
+pub(super) struct Loss {
+    /// Those that others may be sending to, with their sequence numbers.
+    pub(super) destinations: Vec<(NodeId, u32)>,
+    pub(super) precursors: BTreeSet<NodeId>,
 }
 
 /// The hop count of a route whose sequence number this node has raised, or been told is raised.
@@ -136,5 +160,43 @@ impl Route {
     fn break_off(&mut self, sequence: Option<u32>, now: Time) {
         self.last_hops = if self.hops == BROKEN { self.last_hops } else { self.hops };
         (self.sequence, self.hops, self.until) = (sequence, BROKEN, now);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_fresher_reply_can_shorten_a_lifetime_and_a_repeated_one_cannot() {
+        let (mut routes, destination) = (Routes::default(), NodeId(5));
+        let mut until = |sequence: u32, seconds: i64| {
+            let reply = Reply {
+                originator: NodeId(0),
+                destination,
+                sequence,
+                hops: 1,
+                lifetime: Time::secs(seconds),
+            };
+            routes.learn_from(&reply, NodeId(1), Time::ZERO);
+            routes.known(destination).unwrap().until.as_secs()
+        };
+        assert_eq!([until(3, 6), until(3, 2), until(4, 2)], [6.0, 6.0, 2.0]);
+    }
+
+    #[test]
+    fn a_loss_lists_the_routes_in_use_and_their_users() {
+        let (mut routes, hop, later) = (Routes::default(), NodeId(1), Time::secs(9));
+        for (destination, next_hop) in [(5, hop), (6, hop), (7, NodeId(2))] {
+            assert!(routes.learn(NodeId(destination), 3, 2, next_hop, later, Time::ZERO));
+        }
+        assert!(!routes.learn(NodeId(5), 3, 2, hop, later, Time::ZERO));
+        routes.add_precursor(NodeId(5), NodeId(8));
+        routes.add_precursor(NodeId(7), NodeId(9));
+        let loss = routes.break_through(hop, Time::ZERO, |_, sequence| Some(sequence + 1));
+        assert_eq!(
+            (loss.destinations, loss.precursors),
+            (vec![(NodeId(5), 4)], [NodeId(8)].into())
+        );
     }
 }

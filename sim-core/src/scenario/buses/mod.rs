@@ -74,8 +74,13 @@ impl Timetable {
 fn track(trips: &mut [&Trip], days: u32, layover: f64) -> Track {
     trips.sort_by(|a, b| a.path[0].0.total_cmp(&b.path[0].0));
     let (mut track, mut speed) = (Track::new(f64::NEG_INFINITY, Point::default()), 0.0);
+    // The days before the first count for their trips that run past midnight into it.
+    let end = |trip: &Trip| trip.path.last().map_or(0.0, |&(time, _)| time);
+    let before = trips.iter().map(|trip| (end(trip) / DAY) as u8).max().unwrap_or(0);
+    let midnights = (-i64::from(before)..days.into()).map(|day| DAY * day as f64);
+    let runs = midnights.flat_map(|midnight| trips.iter().map(move |trip| (midnight, trip)));
     for (midnight, trip) in
-        (0..days).flat_map(|day| trips.iter().map(move |trip| (DAY * f64::from(day), trip)))
+        runs.filter(|&(midnight, trip)| midnight >= 0.0 || midnight + end(trip) > 0.0)
     {
         let (departs, origin) = (midnight + trip.path[0].0, trip.path[0].1);
         if track.now().is_finite() && departs - track.now() <= layover {

@@ -105,6 +105,8 @@ pub(crate) struct Figure {
     pub(crate) series: Option<Names>,
     /// The columns that get a panel for each value.
     pub(crate) panel: Names,
+    /// How many panels stand side by side. Default: up to 3. One panel fills a journal's column.
+    pub(crate) columns: Option<std::num::NonZeroU8>,
     /// Keep only the rows that match.
     #[serde(rename = "where")]
     pub(crate) filter: Filter,

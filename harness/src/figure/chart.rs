@@ -44,6 +44,13 @@ pub(crate) struct Series {
     pub(crate) dots: Vec<Dot>,
 }
 
+impl Series {
+    /// Whether it has too many dots for each to get a marker.
+    pub(super) fn is_crowded(&self) -> bool {
+        self.shape == Shape::Scatter && self.dots.len() > 300
+    }
+}
+
 /// How a series' dots are drawn.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Shape {

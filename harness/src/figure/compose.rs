@@ -67,26 +67,36 @@ pub(super) fn chart(experiment: &Experiment, figure: &Figure, table: &Table) -> 
         series_keys,
         styles: Styles::new(experiment),
     };
-    if form == Form::Bar || x.holds == Holds::Text {
-        composer.categories =
-            table.groups(&rows, &[&x.name]).iter().map(|rows| composer.category(rows[0])).collect();
-    }
     let mut chart = Chart {
         title: figure.title.clone(),
         notes: experiment.stand_ins(table, &rows),
         ..Chart::default()
     };
     for (index, y) in ys.iter().enumerate().take(if figure.overlay { 1 } else { ys.len() }) {
-        for rows in &panels {
-            let mut panel = composer.panel(index, *y, composer.describe(&panel_keys, rows[0]));
+        for panel_rows in &panels {
+            if form == Form::Bar || x.holds == Holds::Text {
+                // Bars leave no gap for a case that their panel lacks. Lines share their axis.
+                let shown = if form == Form::Bar { panel_rows } else { &rows };
+                composer.categories = table
+                    .groups(shown, &[&x.name])
+                    .iter()
+                    .map(|rows| composer.category(rows[0]))
+                    .collect();
+            }
+            let mut panel =
+                composer.panel(index, *y, composer.describe(&panel_keys, panel_rows[0]));
             let drawn = if figure.overlay { 0..ys.len() } else { index..index + 1 };
             for index in drawn {
-                composer.add_series(&mut panel, rows, index, ys[index])?;
+                composer.add_series(&mut panel, panel_rows, index, ys[index])?;
             }
             chart.panels.push(panel);
         }
     }
+    if form == Form::Cdf {
+        chart.panels.iter_mut().for_each(carry_on);
+    }
     chart.columns = match chart.panels.len() {
+        count if let Some(columns) = figure.columns => count.clamp(1, columns.get().into()),
         count if panels.len() > 1 && count > panels.len() && panels.len() <= 4 => panels.len(),
         4 => 2,
         count => count.clamp(1, 3),
@@ -221,7 +231,15 @@ impl Composer<'_> {
                 protocol = protocol.filter(|_| groups.len() > 1);
             }
             if !dots.is_empty() {
-                let style = self.styles.of(protocol.as_deref(), &label);
+                let is_backdrop = self.figure.overlay
+                    && index == 1
+                    && protocol.is_none()
+                    && shape == Shape::Curve;
+                let style = if is_backdrop {
+                    Style::BACKDROP
+                } else {
+                    self.styles.of(protocol.as_deref(), &label)
+                };
                 let label = if self.series_keys == [&self.x.name] { String::new() } else { label };
                 panel.series.push(Series { style, label, shape, dots });
             }
@@ -273,6 +291,23 @@ impl Composer<'_> {
             Shape::Line
         };
         Ok((shape, dots))
+    }
+}
+
+/// Carries each distribution on, level, to where the longest ends.
+fn carry_on(panel: &mut Panel) {
+    const DOTS: u32 = 25;
+    let end = panel
+        .series
+        .iter()
+        .filter_map(|series| series.dots.last())
+        .fold(f64::MIN, |end, dot| dot.x.max(end));
+    for series in &mut panel.series {
+        if let Some(&last) = series.dots.last().filter(|last| last.x < end) {
+            // Several dots, for markers to stand on.
+            let x = |dot: u32| last.x + (end - last.x) * f64::from(dot) / f64::from(DOTS);
+            series.dots.extend((1..=DOTS).map(|dot| Dot::at(x(dot), last.y)));
+        }
     }
 }
 

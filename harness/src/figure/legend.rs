@@ -3,6 +3,7 @@
 use super::canvas::{Anchor, Canvas, LINE, SMALL_TYPE, Spot, text_width};
 use super::chart::{Chart, Series, Shape};
 use anyhow::Result;
+use plotters::style::Color;
 
 const SAMPLE_WIDTH: f64 = 36.0;
 
@@ -20,6 +21,11 @@ impl<'a> Legend<'a> {
                 entries.push(series);
             }
         }
+        // A protocol's variants stand together.
+        let colours: Vec<_> = entries.iter().map(|series| series.style.colour()).collect();
+        entries.sort_by_key(|series| {
+            colours.iter().position(|&colour| colour == series.style.colour())
+        });
         let needed: Vec<f64> = entries
             .iter()
             .map(|series| SAMPLE_WIDTH + text_width(&series.label, SMALL_TYPE) + 14.0)
@@ -35,9 +41,9 @@ impl<'a> Legend<'a> {
                 })
                 .collect()
         };
+        // The fewest rows, filled as evenly as they can be.
         let fitting = (1..=entries.len())
-            .rev()
-            .map(widths)
+            .map(|rows| widths(entries.len().div_ceil(rows)))
             .find(|widths| widths.iter().sum::<f64>() <= width);
         Self { widths: fitting.unwrap_or_else(|| widths(1)), entries }
     }
@@ -56,7 +62,13 @@ impl<'a> Legend<'a> {
                 Shape::Scatter => {}
                 _ => canvas.dashed(&[(x, y), (end, y)], series.style)?,
             }
-            if !matches!(series.shape, Shape::Bars | Shape::Level | Shape::Segments) {
+            if series.is_crowded() {
+                canvas.disc(
+                    (f64::midpoint(x, end), y),
+                    2.0,
+                    series.style.dark_colour().mix(1.0),
+                )?;
+            } else if !matches!(series.shape, Shape::Bars | Shape::Level | Shape::Segments) {
                 canvas.marker((f64::midpoint(x, end), y), 4.0, series.style)?;
             }
             canvas.text(&series.label, (x + SAMPLE_WIDTH, y), SMALL_TYPE, Anchor::Left)?;

@@ -132,17 +132,16 @@ impl Plot<'_, '_> {
     /// Dots that fall on the same point are drawn once.
     fn scatter(&self, series: &Series) -> Result<()> {
         let mut drawn = rustc_hash::FxHashSet::default();
-        let crowded = series.dots.len() > 300;
         for spot in series
             .dots
             .iter()
             .map(|dot| self.spot(dot.x, dot.y))
             .filter(|&spot| self.contains(spot))
         {
-            if !crowded {
+            if !series.is_crowded() {
                 self.canvas.marker(spot, MARKER - 0.5, series.style)?;
             } else if drawn.insert(((spot.0 / 1.5) as i32, (spot.1 / 1.5) as i32)) {
-                self.canvas.disc(spot, 1.2, series.style.colour().mix(0.45))?;
+                self.canvas.disc(spot, 1.2, series.style.dark_colour().mix(0.45))?;
             }
         }
         Ok(())

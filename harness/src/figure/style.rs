@@ -41,6 +41,9 @@ impl Style {
     /// For a line that guides the eye.
     pub(crate) const GUIDE: Self = Self { colour: 5, pattern: None };
 
+    /// For a curve that others are set against, such as the truth.
+    pub(super) const BACKDROP: Self = Self { colour: 10, pattern: None };
+
     pub(crate) fn nth(index: usize) -> Self {
         Self { colour: index, pattern: Some(index) }
     }
@@ -48,6 +51,12 @@ impl Style {
     pub(super) fn colour(self) -> RGBColor {
         let [_, red, green, blue] = COLOURS[self.colour % COLOURS.len()].to_be_bytes();
         RGBColor(red, green, blue)
+    }
+
+    /// For the many small dots of a crowded scatter plot, which in a light colour would fade in print.
+    pub(super) fn dark_colour(self) -> RGBColor {
+        let RGBColor(red, green, blue) = self.colour();
+        RGBColor(red / 2, green / 2, blue / 2)
     }
 
     pub(super) fn dash(self) -> &'static [f64] {

@@ -103,3 +103,25 @@ fn plot_redraws_from_stored_results() {
     lab.ok(&["plot", "x.toml", "--set", "scenario.nodes=5"]);
     assert_eq!(lab.read("plots/x/f.svg"), first);
 }
+
+#[test]
+fn panels_stack_when_asked_and_bars_leave_no_empty_slot() {
+    let sweep = "[[protocol]]\nkind = 'direct'\n[sweep]\n'scenario.nodes' = [4, 5]\n'traffic.size' = ['1 kB', '2 kB']\n\
+        exclude = [{ 'scenario.nodes' = 5, 'traffic.size' = '2 kB' }]\n";
+    let figure =
+        "[[figure]]\nkind = 'bar'\nx = 'traffic.size'\ny = 'delivered'\npanel = 'scenario.nodes'\n";
+    let lab = Lab::with(&[
+        MEETINGS,
+        sweep,
+        figure,
+        "name = 'wide'\n",
+        figure,
+        "name = 'tall'\ncolumns = 1\n",
+    ]);
+    lab.run(&[]);
+    let [wide, tall] = ["wide", "tall"].map(|name| lab.read(&format!("plots/x/{name}.svg")));
+    let width = |svg: &str| svg.split('"').nth(1).unwrap().parse::<f64>().unwrap();
+    assert_eq!(width(&wide), 2.0 * width(&tall));
+    let count = |text: &str| texts(&tall).iter().filter(|other| **other == text).count();
+    assert_eq!((count("1 kB"), count("2 kB")), (2, 1));
+}

@@ -71,3 +71,36 @@ fn empty_inputs_are_pointed_out() {
     );
     assert_eq!(lab.rows("results/x/runs.csv")[0].text("delivery_ratio"), "");
 }
+
+#[test]
+fn a_small_archive_of_a_huge_file_and_a_deep_chain_of_bases_are_refused() {
+    use std::io::Write;
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::best());
+    encoder.write_all(format!("#{}\n", "x".repeat(1 << 20)).as_bytes()).unwrap();
+    // Archives that are joined read as one.
+    let huge = encoder.finish().unwrap().repeat(2100);
+    let lab = Lab::with(&[FROM_FILES]);
+    let (status, said) = capped(lab.write("contacts.csv", huge), &[]);
+    assert!(status == Some(2) && said.contains("limit of 2 GB"), "{said}");
+
+    let lab = Lab::with(&["extends = '0.toml'"]);
+    (0..20).for_each(|depth| {
+        _ = lab.write(&format!("{depth}.toml"), format!("extends = '{}.toml'", depth + 1))
+    });
+    let (status, said) = capped(&lab, &[]);
+    assert!(status == Some(2) && said.contains("depth of 16"), "{said}");
+}
+
+#[test]
+fn a_message_to_its_own_source_or_to_nobody_is_refused_with_its_line() {
+    let lab = Lab::with(&[FROM_FILES]);
+    lab.write("contacts.csv", "a,b,start,end\n1,2,0,10\n");
+    for (row, cause) in [("0,1,1,10", "destination"), ("0,1,7,10", "`7`")] {
+        lab.write("messages.csv", format!("time,source,destination,size\n0,1,2,10\n{row}\n"));
+        let (status, said) = capped(&lab, &[]);
+        assert!(
+            status == Some(2) && said.contains("messages.csv:3") && said.contains(cause),
+            "{said}"
+        );
+    }
+}

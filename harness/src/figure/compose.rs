@@ -191,7 +191,7 @@ impl Composer<'_> {
         y: Option<&Column>,
     ) -> Result<()> {
         let bins = series::Bins::new(self.x, rows, self.figure);
-        let groups = self.table.groups(rows, &self.series_keys);
+        let (groups, before) = (self.table.groups(rows, &self.series_keys), panel.series.len());
         for (position, rows) in groups.iter().enumerate() {
             let (shape, dots) = match (self.form, y) {
                 (Form::Histogram, _) => (Shape::Curve, bins.outline(self.x, rows)),
@@ -231,18 +231,16 @@ impl Composer<'_> {
                 protocol = protocol.filter(|_| groups.len() > 1);
             }
             if !dots.is_empty() {
-                let is_backdrop = self.figure.overlay
-                    && index == 1
-                    && protocol.is_none()
-                    && shape == Shape::Curve;
-                let style = if is_backdrop {
-                    Style::BACKDROP
-                } else {
-                    self.styles.of(protocol.as_deref(), &label)
-                };
+                let style = self.styles.of(protocol.as_deref(), &label);
                 let label = if self.series_keys == [&self.x.name] { String::new() } else { label };
                 panel.series.push(Series { style, label, shape, dots });
             }
+        }
+        if let ([only @ Series { shape: Shape::Curve, .. }], 1) =
+            (&mut panel.series[before..], index)
+            && self.figure.overlay
+        {
+            only.style = Style::BACKDROP;
         }
         Ok(())
     }

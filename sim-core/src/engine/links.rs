@@ -122,6 +122,8 @@ pub(crate) struct Links {
     outgoing: Vec<Vec<Spoke>>,
     incoming: Vec<Vec<Spoke>>,
     messages: usize,
+    /// Whether any link so far has had no limit on its rate.
+    pub(super) any_instant: bool,
     /// Links that may have something new to send.
     woken: Vec<LinkId>,
 }
@@ -134,6 +136,7 @@ impl Links {
             outgoing: vec![Vec::new(); nodes],
             incoming: vec![Vec::new(); nodes],
             messages,
+            any_instant: false,
             woken: Vec::new(),
         }
     }
@@ -168,6 +171,7 @@ impl Links {
         let link = &mut self.links[id.index()];
         (link.from, link.to, link.rate, link.latency, link.salt) = (from, to, rate, latency, salt);
         (link.since, link.up, link.open, link.blocked) = (since, true, true, false);
+        self.any_instant |= rate == Rate::UNLIMITED;
         self.rescan(id);
         self.outgoing[from.index()].push(Spoke { link: id, peer: to });
         self.incoming[to.index()].push(Spoke { link: id, peer: from });

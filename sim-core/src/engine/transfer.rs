@@ -50,7 +50,9 @@ impl Engine {
         state.urgent = state.urgent
             && (!state.control.is_empty() || buffers.holdings.holds_for(state.from, state.to));
         if self.world.has_only_data(link) {
-            (!self.world.finds_nothing(link)).then_some(Waiting::Data)
+            // A transfer that takes no time may yet give it something before its turn.
+            (self.world.links.any_instant || !self.world.finds_nothing(link))
+                .then_some(Waiting::Data)
         } else {
             self.waiting(link)
         }

@@ -86,8 +86,8 @@ impl World {
         nothing
     }
 
-    /// Whether `link` has data for a relay or else nothing, and no other transfer can give it
-    /// something within this instant.
+    /// Whether `link` has data for a relay or else nothing, and is free to find out which when its
+    /// turn comes: its frames take time, and none can be held back.
     #[inline]
     pub(crate) fn has_only_data(&self, link: LinkId) -> bool {
         let state = &self.links[link];

@@ -153,3 +153,25 @@ fn the_fingerprint_tells_runs_apart_that_the_metrics_do_not() {
     assert_eq!(run(1).counts, run(2).counts);
     assert_ne!(run(1).fingerprint, run(2).fingerprint);
 }
+
+#[test]
+fn a_link_keeps_its_turn_for_what_an_instant_transfer_brings_it() {
+    use dtn_sim_core::plan::{Channel, NodeId, PlanBuilder};
+    use dtn_sim_core::units::{Rate, Time};
+    // Nodes 1 and 3 compete for node 2. The lower goes first, with what node 0 has just given it.
+    let mut plan = PlanBuilder::numbered(5);
+    for (a, b, rate) in [(0, 1, None), (1, 2, Some(Rate(8000.0))), (3, 2, Some(Rate(8000.0)))] {
+        plan.contact_on(
+            NodeId(a),
+            NodeId(b),
+            Time::ZERO,
+            Time::millis(1500),
+            Channel::new(false, rate, None),
+        );
+    }
+    let network = json!({"medium": "one-at-a-time", "order": "fifo"});
+    let run = simulation(plan.build().unwrap(), &[message(0, 0, 4), message(0, 3, 4)], network)
+        .run(&Epidemic::default())
+        .unwrap();
+    assert_eq!((holders(&run, 0), holders(&run, 1)), (vec![0, 1, 2], vec![3]));
+}

@@ -156,3 +156,25 @@ fn generated_topologies_have_their_links_and_are_connected() {
         );
     }
 }
+
+#[test]
+fn every_day_of_a_timetable_has_the_same_meetings_around_midnight() {
+    use dtn_sim_core::scenario::buses::{Timetable, Trip};
+    use dtn_sim_core::scenario::movement::Point;
+    use dtn_sim_core::units::{Length, Time};
+    // Each trip stands at one stop, between two times in minutes.
+    let meetings = |trips: &[(&str, f64, f64)]| {
+        let trip = |&(block, from, to): &(&str, f64, f64)| Trip {
+            route: String::new(),
+            block: block.into(),
+            path: [from, to].map(|minutes| (60.0 * minutes, Point::default())).into(),
+        };
+        let timetable = Timetable { trips: trips.iter().map(trip).collect() };
+        [1, 2, 3].map(|days| {
+            timetable.plan(None, days, Length(10.0), Time::secs(1600)).unwrap().contacts().len()
+        })
+    };
+    let waits_past_midnight = [("a", 1410.0, 1435.0), ("a", 1460.0, 1480.0), ("b", 1442.0, 1445.0)];
+    let spans_more_than_a_day = [("a", 10.0, 30.0), ("a", 1500.0, 1520.0), ("b", 15.0, 20.0)];
+    assert_eq!([meetings(&waits_past_midnight), meetings(&spans_more_than_a_day)], [[1, 2, 3]; 2]);
+}

@@ -58,9 +58,20 @@ impl Timetable {
             return Err(Invalid::new("route", unknown_name("route", route, routes)));
         }
         let legs: usize = blocks.values().flatten().map(|trip| trip.path.len()).sum();
-        limits::check("days", "legs", legs as f64 * f64::from(days), limits::LEGS)?;
+        let latest = blocks
+            .values()
+            .flatten()
+            .map(|trip| free_at(trip, layover.as_secs()))
+            .fold(0.0, f64::max);
+        let earlier = (latest / DAY) as u32;
+        limits::check(
+            "days",
+            "legs",
+            legs as f64 * (f64::from(earlier) + f64::from(days)),
+            limits::LEGS,
+        )?;
         let tracks: Vec<Track> =
-            blocks.values_mut().map(|trips| track(trips, days, layover.as_secs())).collect();
+            blocks.values().map(|trips| track(trips, earlier, days, layover.as_secs())).collect();
         let (mut plan, duration) = (
             PlanBuilder::named(blocks.keys().map(ToString::to_string).collect()),
             Time::from_secs(DAY * f64::from(days)),
@@ -71,17 +82,22 @@ impl Timetable {
     }
 }
 
-fn track(trips: &mut [&Trip], days: u32, layover: f64) -> Track {
-    trips.sort_by(|a, b| a.path[0].0.total_cmp(&b.path[0].0));
+/// When a vehicle is free of a trip at the latest.
+fn free_at(trip: &Trip, layover: f64) -> f64 {
+    trip.path.last().map_or(0.0, |&(time, _)| time) + layover.min(DAY)
+}
+
+/// `earlier` days come before the first, for their trips that reach into it.
+fn track(trips: &[&Trip], earlier: u32, days: u32, layover: f64) -> Track {
+    let midnights = (-i64::from(earlier)..days.into()).map(|day| DAY * day as f64);
+    let mut runs: Vec<(f64, &Trip)> = midnights
+        .flat_map(|midnight| trips.iter().map(move |&trip| (midnight, trip)))
+        .filter(|&(midnight, trip)| midnight >= 0.0 || midnight + free_at(trip, layover) > 0.0)
+        .collect();
+    let departure = |&(midnight, trip): &(f64, &Trip)| midnight + trip.path[0].0;
+    runs.sort_by(|a, b| departure(a).total_cmp(&departure(b)));
     let (mut track, mut speed) = (Track::new(f64::NEG_INFINITY, Point::default()), 0.0);
-    // The days before the first count for their trips that run past midnight into it.
-    let end = |trip: &Trip| trip.path.last().map_or(0.0, |&(time, _)| time);
-    let before = trips.iter().map(|trip| (end(trip) / DAY) as u8).max().unwrap_or(0);
-    let midnights = (-i64::from(before)..days.into()).map(|day| DAY * day as f64);
-    let runs = midnights.flat_map(|midnight| trips.iter().map(move |trip| (midnight, trip)));
-    for (midnight, trip) in
-        runs.filter(|&(midnight, trip)| midnight >= 0.0 || midnight + end(trip) > 0.0)
-    {
+    for (midnight, trip) in runs {
         let (departs, origin) = (midnight + trip.path[0].0, trip.path[0].1);
         if track.now().is_finite() && departs - track.now() <= layover {
             track.go(origin, departs.min(track.now() + track.here().distance(origin) / speed));

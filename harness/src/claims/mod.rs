@@ -3,7 +3,7 @@
 mod cases;
 mod judge;
 
-use crate::experiment::{Claim, Experiment};
+use crate::experiment::{Claim, Data, Experiment};
 use crate::results::{Results, csv};
 use crate::table::{Column, Table};
 use crate::{error::BadInput, output};
@@ -30,9 +30,16 @@ pub(crate) fn score<'a>(experiment: &'a Experiment, results: &Results) -> Result
     let one = |claim: &'a Claim| {
         let name = if claim.id.is_empty() { &claim.paper_says } else { &claim.id };
         let judged = judge::judge(experiment, claim, results.view(claim.data));
-        let (measured, holds) = judged.map_err(|cause| {
+        let (mut measured, holds) = judged.map_err(|cause| {
             BadInput(format!("{}: claim `{name}`: {cause}", experiment.file.display()))
         })?;
+        if holds == Some(false)
+            && experiment.seeds.len() == 1
+            && claim.data == Data::Runs
+            && !experiment.grid.points.is_empty()
+        {
+            measured += "; one seed gives no interval, so it can show no difference or trend";
+        }
         Ok(Scored { claim, measured, holds })
     };
     experiment.claims.iter().map(one).collect()

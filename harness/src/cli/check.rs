@@ -3,7 +3,7 @@
 use crate::experiment::{Data, Experiment, Overrides};
 use crate::output;
 use crate::results::{Results, baseline, csv};
-use crate::sweep;
+use crate::{sweep, text};
 use anyhow::{Result, bail};
 use dtn_sim_core::Registry;
 use std::path::PathBuf;
@@ -71,7 +71,11 @@ impl Check {
         } else {
             "MOVED"
         };
-        let mut lines = vec![format!("{}: {} runs, {verdict}", experiment.about.name, runs.len())];
+        let mut lines = vec![format!(
+            "{}: {}, {verdict}",
+            experiment.about.name,
+            text::count(runs.len(), "run")
+        )];
         lines.extend(moved.iter().take(SHOWN).map(|line| format!("  {line}")));
         lines.extend((moved.len() > SHOWN).then(|| format!("  and {} more", moved.len() - SHOWN)));
         // The verdict must reach the exit status even if nobody reads on.

@@ -1,6 +1,6 @@
 //! `dtnlab import-one`.
 
-use super::new::create;
+use super::new::{create, refuse_to_replace};
 use crate::error::say;
 use crate::{import_one, output};
 use anyhow::Result;
@@ -21,6 +21,7 @@ pub(super) struct ImportOne {
 
 impl ImportOne {
     pub(super) fn execute(&self) -> Result<()> {
+        self.out.as_deref().map(refuse_to_replace).transpose()?;
         let imported = import_one::import(&self.settings, self.runs.map(usize::from))?;
         imported.remarks.iter().for_each(|remark| say(crate::text::printable(remark)));
         self.out.as_ref().map_or_else(

@@ -12,13 +12,18 @@ pub(super) struct New {
     file: PathBuf,
 }
 
-/// Writes an experiment file, unless that would replace one.
-pub(super) fn create(file: &Path, text: &str, is_ready: bool) -> Result<()> {
+pub(super) fn refuse_to_replace(file: &Path) -> Result<()> {
     if file.symlink_metadata().is_ok() {
         return Err(
             BadInput(format!("{} exists already; name another file", file.display())).into()
         );
     }
+    Ok(())
+}
+
+/// Writes an experiment file, unless that would replace one.
+pub(super) fn create(file: &Path, text: &str, is_ready: bool) -> Result<()> {
+    refuse_to_replace(file)?;
     output::write(file, text)?;
     let next = if is_ready { "now" } else { "edit it as said above, and then" };
     say(format_args!("wrote {0}; {next} run `dtnlab run {0}`", file.display()));

@@ -2,8 +2,8 @@
 
 use super::Selection;
 use crate::error::say;
-use crate::figure;
 use crate::results::Results;
+use crate::{figure, text};
 use anyhow::Result;
 use dtn_sim_core::Registry;
 
@@ -23,9 +23,9 @@ impl Plot {
                 &folders.plots,
             )?;
             say(format_args!(
-                "{}: {} figures in {}",
+                "{}: {} in {}",
                 experiment.about.name,
-                experiment.figures.len(),
+                text::count(experiment.figures.len(), "figure"),
                 folders.plots.display()
             ));
         }

@@ -6,8 +6,9 @@ use crate::experiment::{Data, Experiment};
 use crate::output;
 use crate::report::html::Page;
 use crate::results::{Results, csv, summary};
-use crate::sweep::{Cache, Run};
-use crate::{claims, figure};
+use crate::sweep::{self, Cache, Run};
+use crate::table::Table;
+use crate::{claims, figure, text};
 use anyhow::Result;
 
 /// Points in the tables that people read. `summary.csv` has them all.
@@ -25,7 +26,7 @@ pub(super) fn publish(
     let results = Results::gather(experiment, &runs, cache.take(&runs))?;
     let (runs, path) = (results.table(Data::Runs), |name: &str| folders.results.join(name));
     let points = summary::points(experiment, runs);
-    results.store(&folders.results)?;
+    results.store(&folders.results, &sweep::stamp(experiment, &cache.identity))?;
     output::write_with(&path("summary.csv"), |file| {
         summary::write_csv(experiment, runs, &points, file)
     })?;
@@ -42,22 +43,7 @@ pub(super) fn publish(
             "summary.md, summary.tex and report.html show the first {TYPESET} points; summary.csv has all"
         ));
     }
-    let is_idle = runs
-        .column("created")
-        .is_some_and(|created| created.cells().all(|cell| cell.number() == Some(0.0)));
-    if is_idle
-        && runs.rows() > 0
-        && experiment.grid.traffics.iter().any(|traffic| traffic.settings["kind"] != "none")
-    {
-        note(format!("{}: no message was created within the measured time", experiment.about.name));
-    }
-    let wide = summary::imprecise(experiment, runs, &points);
-    if wide > 0 {
-        note(format!(
-            "{}: {wide} points reached max_seeds with a wider interval than asked",
-            experiment.about.name
-        ));
-    }
+    remark(experiment, runs, &points);
     figure::draw_all(experiment, &results, &folders.plots)?;
     let scored = claims::score(experiment, &results)?;
     claims::record(&folders.claims, experiment, &scored)?;
@@ -87,4 +73,33 @@ pub(super) fn publish(
         path("report.html").display()
     ));
     Ok(())
+}
+
+/// Points out results that are likely not what was meant.
+fn remark(experiment: &Experiment, runs: &Table, points: &[Vec<usize>]) {
+    let name = &experiment.about.name;
+    let count = |metric: &str, row: usize| runs.cell(metric, row).number().unwrap_or(0.0);
+    let has_traffic =
+        experiment.grid.traffics.iter().any(|traffic| traffic.settings["kind"] != "none");
+    if has_traffic && runs.rows() > 0 && (0..runs.rows()).all(|row| count("created", row) == 0.0) {
+        note(format!("{name}: no message was created within the measured time"));
+    }
+    let none_fits = |&row: &usize| {
+        count("created", row) > 0.0
+            && count("dropped", row) == count("created", row)
+            && count("attempts", row) == 0.0
+    };
+    if let Some(row) = (0..runs.rows()).find(none_fits) {
+        let which = text::printable(&experiment.phrase(runs, row, &experiment.grid.keys()));
+        note(format!(
+            "{name}: under {which}, every message was dropped at its source; is the buffer smaller than a message?"
+        ));
+    }
+    let wide = summary::imprecise(experiment, runs, points);
+    if wide > 0 {
+        note(format!(
+            "{name}: {} reached max_seeds with a wider interval than asked",
+            text::count(wide, "point")
+        ));
+    }
 }

@@ -54,9 +54,9 @@ impl Run {
         let (lacking, cached) =
             (cache.lacking(&runs), runs.iter().filter(|&&run| cache.get(run).is_some()).count());
         let mut line = format!(
-            "{}: {} runs, {cached} cached, {} to run",
+            "{}: {}, {cached} cached, {} to run",
             experiment.about.name,
-            runs.len(),
+            text::count(runs.len(), "run"),
             lacking.len()
         );
         if !lacking.is_empty() {
@@ -88,7 +88,8 @@ pub(super) fn run_all(
         let done = sweep::complete(experiment, &mut cache, shard, ready)?;
         let (name, count) = (&experiment.about.name, done.runs.len());
         say(format_args!(
-            "{name}: {count} runs, {} computed, in {:.2?}",
+            "{name}: {}, {} computed, in {:.2?}",
+            text::count(count, "run"),
             done.computed,
             started.elapsed()
         ));

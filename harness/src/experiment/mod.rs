@@ -38,7 +38,7 @@ use std::path::{Path, PathBuf};
 /// What the command line changes in every experiment.
 #[derive(Debug, Clone, Default, clap::Args)]
 pub(crate) struct Overrides {
-    /// Run seeds 1 to N, whatever the file says
+    /// Take seeds 1 to N, whatever the file says
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=limits::RUNS as u64))]
     pub(crate) seeds: Option<u64>,
     /// Change a setting, such as network.buffer="10 MB" or protocol.LABEL.copies=4

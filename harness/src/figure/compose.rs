@@ -101,6 +101,13 @@ pub(super) fn chart(experiment: &Experiment, figure: &Figure, table: &Table) -> 
         4 => 2,
         count => count.clamp(1, 3),
     };
+    // With a column for each y, each runs down its own.
+    if !figure.overlay && chart.columns == ys.len() && chart.columns != panels.len() {
+        let mut placed: Vec<_> =
+            std::mem::take(&mut chart.panels).into_iter().enumerate().collect();
+        placed.sort_by_key(|(index, _)| index % panels.len());
+        chart.panels = placed.into_iter().map(|(_, panel)| panel).collect();
+    }
     if figure.diagonal {
         chart.panels.iter_mut().for_each(add_diagonal);
     }

@@ -6,6 +6,7 @@ use super::chart::{Chart, Dot, Panel};
 use super::legend::Legend;
 use super::marks::Plot;
 use anyhow::Result;
+use dtn_sim_core::units::Dimension;
 use plotters::style::{BLACK, RGBColor};
 
 /// One panel alone fills a journal's column with type of about 8 points.
@@ -42,7 +43,12 @@ impl<'a> Fitted<'a> {
         let in_view = |dot: &&Dot| {
             panel.x.range.is_none_or(|(low, high)| (low..=high).contains(&dot.x) || dot.x.is_nan())
         };
-        let reach = |dot: &Dot| [dot.y, dot.y + dot.error.unwrap_or(0.0).min(dot.y.abs())];
+        // An interval stretches the axis to twice its mean at most, and never past a whole share.
+        let whole = if panel.y.dimension == Some(Dimension::Share) { 1.0 } else { f64::INFINITY };
+        let reach = |dot: &Dot| {
+            let ceiling = if dot.y <= whole { whole } else { f64::INFINITY };
+            [dot.y, ceiling.min(dot.y + dot.error.unwrap_or(0.0).min(dot.y.abs()))]
+        };
         let ys: Vec<f64> =
             dots(&|other| other.y == panel.y).iter().filter(in_view).flat_map(reach).collect();
         let (x, y) = (Axis::new(&panel.x, &xs, false), Axis::new(&panel.y, &ys, true));

@@ -215,7 +215,7 @@ impl Settings {
             _ if key == "Scenario.updateInterval" => "time has no steps here",
             Some("GUI" | "Optimization") => "it has no effect on results",
             Some("Report") => "every metric is in runs.csv",
-            _ => "this scenario does not use it, or dtnlab has nothing like it",
+            _ => "dtnlab has nothing like it, or nothing that is carried over uses it",
         };
         let unused = self.entries.iter().filter(|(key, _)| !used.contains(*key));
         let unused = unused.map(|(key, entry)| {

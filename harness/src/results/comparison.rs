@@ -6,6 +6,7 @@ use crate::experiment::Experiment;
 use crate::statistics::{self, Estimate};
 use crate::table::{Column, Holds, Table};
 use crate::text::{self, Sheet};
+use std::collections::BTreeMap;
 
 const ALPHA: f64 = 0.05;
 const MOST: usize = 100_000;
@@ -15,8 +16,14 @@ struct Difference<'a> {
     rows: [usize; 2],
     metric: &'a str,
     estimate: Estimate,
-    /// Holm's adjusted p-value. None without two pairs.
+    /// Holm's adjusted p-value. None where there is no test.
     p: Option<f64>,
+}
+
+/// Pairs that all differ by the same amount give no spread to test it against: two seeds can
+/// agree by chance.
+fn p_value(estimate: &Estimate) -> Option<f64> {
+    estimate.p_value().filter(|_| estimate.deviation != Some(0.0) || estimate.mean == Some(0.0))
 }
 
 pub(crate) struct Comparison<'a> {
@@ -75,7 +82,7 @@ impl<'a> Comparison<'a> {
                         rows: [a[0], b[0]],
                         metric,
                         estimate,
-                        p: estimate.p_value(),
+                        p: p_value(&estimate),
                     });
                 }
                 if differences.len() > MOST {
@@ -97,7 +104,8 @@ impl<'a> Comparison<'a> {
         Ok(Self { experiment, runs, shared, differences, family })
     }
 
-    fn half_width(&self, Difference { estimate, .. }: &Difference<'_>) -> Option<f64> {
+    fn half_width(&self, Difference { estimate, p, .. }: &Difference<'_>) -> Option<f64> {
+        p.as_ref()?;
         Some(
             estimate.standard_error()?
                 * statistics::critical_t(ALPHA / self.family as f64, estimate.count - 1),
@@ -116,13 +124,20 @@ impl<'a> Comparison<'a> {
     }
 
     pub(crate) fn sheet(&self) -> Sheet {
+        // One unit for each metric, so that a column can be read down.
+        let mut largest: BTreeMap<&str, f64> = BTreeMap::new();
+        for Difference { metric, estimate, .. } in &self.differences {
+            let so_far = largest.entry(metric).or_default();
+            *so_far = so_far.max(estimate.mean.unwrap_or(0.0).abs());
+        }
         let row = |difference: &Difference<'_>| {
             let Difference { rows, metric, estimate, p } = difference;
             let step = self.shared.iter().map(|key| {
                 text::cell(&self.runs.cell(key, rows[0]), self.experiment.dimension(key))
             });
             let value = estimate.mean.map_or("–".into(), |mean| {
-                text::measured(mean, self.half_width(difference), self.experiment.dimension(metric))
+                let unit = text::unit_for(largest[metric], self.experiment.dimension(metric));
+                text::measured_in(unit, mean, self.half_width(difference))
             });
             let p = p.map_or("–".into(), |p| {
                 if p < 0.001 { "< 0.001".into() } else { format!("{p:.3}") }
@@ -169,7 +184,7 @@ impl<'a> Comparison<'a> {
             Column::numbers("difference", all().map(|difference| difference.estimate.mean)),
             Column::numbers("ci95", all().map(|difference| difference.estimate.half_width())),
             Column::numbers("ci95_bonferroni", all().map(|difference| self.half_width(difference))),
-            Column::numbers("p", all().map(|difference| difference.estimate.p_value())),
+            Column::numbers("p", all().map(|difference| p_value(&difference.estimate))),
             Column::numbers("p_holm", all().map(|difference| difference.p)),
         ]);
         Table { columns }

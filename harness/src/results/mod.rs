@@ -16,7 +16,7 @@ use crate::error::{BadInput, note};
 use crate::experiment::{Data, Experiment};
 use crate::limits;
 use crate::output;
-use crate::sweep::{Outcome, Run, Stages};
+use crate::sweep::{self, Identity, Outcome, Run};
 use crate::table::{Column, Holds, Table};
 use anyhow::Result;
 use std::collections::BTreeMap;
@@ -105,12 +105,12 @@ impl Results {
     }
 
     /// Writes each table as Parquet and CSV, and removes those of kinds that are no longer kept.
-    pub(crate) fn store(&self, folder: &Path) -> Result<()> {
+    pub(crate) fn store(&self, folder: &Path, stamp: &str) -> Result<()> {
         for data in Data::ALL {
             let [parquet, text] = ["parquet", "csv"]
                 .map(|extension| folder.join(format!("{}.{extension}", data.name())));
             if let Some(table) = self.tables.get(&data) {
-                output::write_with(&parquet, |file| parquet::write(table, file))?;
+                output::write_with(&parquet, |file| parquet::write(table, stamp, file))?;
                 output::write_with(&text, |file| csv::write(table, true, file))?;
             } else {
                 [parquet, text].iter().for_each(|stale| _ = std::fs::remove_file(stale));
@@ -122,6 +122,7 @@ impl Results {
     /// Reads back what [`store`](Self::store) wrote.
     pub(crate) fn load(experiment: &Experiment, folder: &Path) -> Result<Self> {
         let mut results = Self::default();
+        let current = sweep::stamp(experiment, &Identity::new(experiment, ""));
         for data in Data::ALL.into_iter().filter(|&data| experiment.has(data)) {
             let path = folder.join(format!("{}.parquet", data.name()));
             let again = format!("run `dtnlab run {}`", experiment.file.display());
@@ -130,7 +131,7 @@ impl Results {
                     BadInput(format!("there is no {}; {again} first", path.display())).into()
                 );
             }
-            let table = parquet::read(&path)
+            let (table, stamp) = parquet::read(&path)
                 .map_err(|error| BadInput(format!("{}: {error:#}", path.display())))?;
             let metrics = experiment
                 .metrics()
@@ -149,15 +150,13 @@ impl Results {
                 ))
                 .into());
             }
+            if stamp.is_some_and(|stamp| stamp != current) {
+                note(format!(
+                    "the runs stored in {} are used as they are, but they come from other settings, data, labels or seeds, or another release; to renew them, {again}",
+                    folder.display()
+                ));
+            }
             results.tables.insert(data, table);
-        }
-        let (stored, stages) = (results.table(Data::Runs).rows(), Stages::new(experiment));
-        let described = experiment.grid.points.len() * experiment.seeds.len();
-        if stored != described && !stages.is_open_ended() {
-            note(format!(
-                "the {stored} runs stored in {} are used as they are, though the settings now describe {described}",
-                folder.display()
-            ));
         }
         results.view = view::view(experiment, results.table(Data::Runs));
         Ok(results)

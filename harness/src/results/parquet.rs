@@ -10,6 +10,8 @@ use polars_parquet::write::{self as parquet, FallibleStreamingIterator};
 use std::path::Path;
 
 const FORMAT_KEY: &str = "dtnlab.format";
+/// What the rows were made from. A file need not say.
+const STAMP_KEY: &str = "dtnlab.stamp";
 /// The version of the Parquet files. A change of it needs a migration in [`read`].
 const FORMAT: u32 = 1;
 /// Rows handed to polars at once, which bounds the memory that its copy takes.
@@ -55,7 +57,7 @@ fn encode(
     Ok(parquet::DynStreamingIterator::new(compressed.map_err(pl::PolarsError::from)))
 }
 
-pub(super) fn write(table: &Table, sink: impl std::io::Write) -> Result<()> {
+pub(super) fn write(table: &Table, stamp: &str, sink: impl std::io::Write) -> Result<()> {
     let batch = |start: usize| {
         let rows = start..table.rows().min(start + BATCH);
         DataFrame::new(
@@ -72,7 +74,8 @@ pub(super) fn write(table: &Table, sink: impl std::io::Write) -> Result<()> {
         data_page_size: None,
     };
     let version = parquet::KeyValue::new(FORMAT_KEY.into(), FORMAT.to_string());
-    let metadata = vec![parquet::schema_to_metadata_key(&schema), version];
+    let stamp = parquet::KeyValue::new(STAMP_KEY.into(), stamp.to_owned());
+    let metadata = vec![parquet::schema_to_metadata_key(&schema), version, stamp];
     let mut writer = parquet::FileWriter::try_new(sink, schema, options)?;
     let rest = (BATCH..table.rows()).step_by(BATCH).map(batch);
     for frame in std::iter::once(Ok(first)).chain(rest) {
@@ -89,13 +92,13 @@ pub(super) fn write(table: &Table, sink: impl std::io::Write) -> Result<()> {
     Ok(())
 }
 
-pub(super) fn read(path: &Path) -> Result<Table> {
+/// The table, and its stamp.
+pub(super) fn read(path: &Path) -> Result<(Table, Option<String>)> {
     let mut reader = pl::ParquetReader::new(std::fs::File::open(path)?);
-    let entries = reader.get_metadata()?.key_value_metadata.iter().flatten();
-    match entries
-        .filter(|entry| entry.key == FORMAT_KEY)
-        .find_map(|entry| entry.value.as_ref()?.parse::<u32>().ok())
-    {
+    let entries = &reader.get_metadata()?.key_value_metadata;
+    let value = |key: &str| entries.iter().flatten().find(|entry| entry.key == key)?.value.clone();
+    let stamp = value(STAMP_KEY);
+    match value(FORMAT_KEY).and_then(|format| format.parse::<u32>().ok()) {
         Some(FORMAT) => {}
         Some(newer) => {
             bail!("it has format {newer}, and this dtnlab reads up to {FORMAT}; upgrade dtnlab")
@@ -117,5 +120,6 @@ pub(super) fn read(path: &Path) -> Result<Table> {
             _ => Column::numbers(name, column.f64()?.iter()),
         })
     };
-    Ok(Table { columns: reader.finish()?.columns().iter().map(column).collect::<Result<_>>()? })
+    let columns = reader.finish()?.columns().iter().map(column).collect::<Result<_>>()?;
+    Ok((Table { columns }, stamp))
 }

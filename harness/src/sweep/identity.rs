@@ -50,6 +50,17 @@ impl Identity {
     }
 }
 
+/// A hash of all that an experiment's tables depend on, but the program: settings, data, labels and seeds.
+pub(crate) fn stamp(experiment: &Experiment, identity: &Identity) -> String {
+    let mut hasher = blake3::Hasher::new();
+    identity.keys.iter().for_each(|key| _ = hasher.update(&key.to_le_bytes()));
+    experiment.seeds.iter().for_each(|seed| _ = hasher.update(&seed.to_le_bytes()));
+    for column in &experiment.grid.labels.columns {
+        column.cells().for_each(|cell| _ = hasher.update(format!("{cell}\n").as_bytes()));
+    }
+    hasher.finalize().to_hex()[..16].into()
+}
+
 fn replace_paths(value: &mut Value, is_path: bool, inputs: &mut BTreeMap<String, String>) {
     match value {
         Value::String(path) if is_path => {

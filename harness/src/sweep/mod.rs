@@ -17,7 +17,7 @@ pub(crate) use cache::Cache;
 pub(crate) use complete::complete;
 pub(crate) use execute::Runner;
 pub(crate) use forecast::forecast;
-pub(crate) use identity::{Identity, build};
+pub(crate) use identity::{Identity, build, stamp};
 pub(crate) use progress::Progress;
 pub(crate) use quick::{fresh, quick_runs};
 pub(crate) use shard::Shard;

@@ -25,6 +25,11 @@ pub(crate) fn short_name(name: &str) -> String {
     last.strip_suffix("_s").or(last.strip_suffix("_bytes")).unwrap_or(last).replace('_', " ")
 }
 
+/// "1 run", "2 runs".
+pub(crate) fn count(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
 /// A setting, exactly.
 pub(crate) fn cell(cell: &Cell<'_>, dimension: Option<Dimension>) -> String {
     match (cell, dimension) {
@@ -81,7 +86,15 @@ pub(crate) fn measured(
     half_width: Option<f64>,
     dimension: Option<Dimension>,
 ) -> String {
-    let (unit, worth) = unit_for(value, dimension);
+    measured_in(unit_for(value, dimension), value, half_width)
+}
+
+/// The same in a given unit, of a given worth.
+pub(crate) fn measured_in(
+    (unit, worth): (&str, f64),
+    value: f64,
+    half_width: Option<f64>,
+) -> String {
     let (value, half_width) =
         (value / worth + 0.0, half_width.filter(|half| *half > 0.0).map(|half| half / worth));
     let digits = if value.fract() == 0.0 && half_width.is_none() {

@@ -25,7 +25,7 @@ fn each_fault_is_shown_at_its_line() {
         ("\"2 h\"", "\"2 h", 8, "string"),
         ("\"2 h\"", "\"inf\"", 8, "under 292 years"),
         ("duration = \"2 h\"", "", 3, "missing key `duration`"),
-        ("8 kbit/s", "8 kbits/s", 10, "did you mean `kbit/s`?"),
+        ("8 kbit/s", "8 kbits/s", 10, "expected one of bit/s, kbit/s"),
         ("\"8 kbit/s\"", "8000", 10, "needs a unit"),
         ("8 kbit/s", "0 kbit/s", 10, "above 0"),
         ("bandwidth = \"8 kbit/s\"", "medium = \"link\"", 10, "did you mean `links`?"),

@@ -27,5 +27,5 @@ fn a_new_file_is_picked_up_and_a_base_is_not() {
     lab.write("experiments/one.toml", ["extends = \"base.toml\"\n", TWO_PROTOCOLS].concat());
     assert_eq!(lab.ok(&["check", "--bless"]).out.matches("blessed").count(), 1);
     lab.write("experiments/two.toml", "extends = \"base.toml\"\n[[protocol]]\nkind = \"direct\"\n");
-    lab.fails(&["check"], 1, &["one: 9 runs, unchanged", "two: 1 runs, NEW"]);
+    lab.fails(&["check"], 1, &["one: 9 runs, unchanged", "two: 1 run, NEW"]);
 }

@@ -52,6 +52,7 @@ fn extreme_values_that_make_sense_run() {
         assert_eq!(capped(&lab, &[setting]).0, Some(0), "{setting}");
         assert_eq!(lab.rows("results/x/runs.csv"), usual);
     }
+    assert!(capped(&lab, &["network.buffer=1 kB"]).1.contains("buffer smaller than a message"));
     let too_large = &lab.run(&["--set", "network.buffer=1 kB"])[0];
     assert_eq!(
         [too_large.text("delivered"), too_large.text("dropped")],

@@ -62,6 +62,30 @@ fn differences_are_paired_and_corrected() {
             .out
             .contains("direct & epidemic & Delivery")
     );
-    assert!(lab.ok(&["compare", "x.toml", "--seeds", "2"]).err.contains("the 10 runs stored"));
     lab.fails(&["compare", "x.toml", "--baseline", "epidemc"], 2, &["epidemic"]);
+}
+
+#[test]
+fn stored_runs_from_other_settings_are_pointed_out() {
+    let lab = Lab::with(&[MEETINGS, PAIR]);
+    lab.run(&[]);
+    let is_noted = |more: &[&str]| {
+        lab.ok(&[&["compare", "x.toml"], more].concat()).err.contains("other settings")
+    };
+    assert!(!is_noted(&[]));
+    for change in
+        ["--seeds=2", "--set=network.bandwidth=9 kbit/s", "--set=protocol.direct.label=Slow"]
+    {
+        assert!(is_noted(&[change]), "{change}");
+    }
+}
+
+#[test]
+fn pairs_that_all_agree_get_no_p_value() {
+    let lab = Lab::with(&[FROM_FILES, "[[protocol]]\nkind = 'direct'\n"]);
+    lab.write("contacts.csv", "a,b,start,end\n1,2,0,10\n2,3,20,30\n");
+    lab.write("messages.csv", "time,source,destination,size\n0,1,3,10\n").run(&["--seeds=2"]);
+    let table = lab.ok(&["compare", "x.toml", "--seeds=2", "--format=csv"]).out;
+    let row = &lab.write("c.csv", table).rows("c.csv")[0];
+    assert_eq!(["difference", "p", "p_holm"].map(|column| row.text(column)), ["-1", "", ""]);
 }

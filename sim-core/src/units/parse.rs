@@ -1,7 +1,5 @@
 //! The table of units, and text to and from quantities.
 
-use crate::unknown_name;
-
 /// What a quantity measures.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -99,7 +97,11 @@ impl Dimension {
             Some(worth) => Ok(scale(number, worth)),
             None if unit.is_empty() && number == 0.0 => Ok(0.0),
             None if unit.is_empty() => Err(format!("`{text}` needs a unit, as in \"{example}\"")),
-            None => Err(unknown_name("unit", unit, self.all_units().map(|(name, _)| name))),
+            // No guess: the unit that is spelt most alike, as kbps is to kBps, may be far from it in worth.
+            None => {
+                let known: Vec<&str> = self.all_units().map(|&(name, _)| name).collect();
+                Err(format!("unknown unit `{unit}`; expected one of {}", known.join(", ")))
+            }
         }
     }
 
@@ -157,7 +159,7 @@ mod tests {
     #[test]
     fn names_the_fault() {
         for (text, cause) in [
-            ("10 Mb", "did you mean `MB`"),
+            ("10 Mb", "expected one of B, kB, MB"),
             ("10", "needs a unit"),
             ("-1 B", "negative"),
             ("1,5 MB", "comma"),

@@ -51,7 +51,8 @@ fn assert_close(found: f64, expected: f64) {
 
 #[test]
 fn predictabilities_follow_the_papers_three_equations() {
-    let p = predictability(json!({}), &[(0, 2, 0, 1), (0, 1, 30, 31), (1, 2, 90, 91)]);
+    let p =
+        predictability(json!({"version": 2003}), &[(0, 2, 0, 1), (0, 1, 30, 31), (1, 2, 90, 91)]);
     let transitive = 0.75 * (0.75 * 0.98) * 0.25;
     assert_close(p[30], transitive);
     assert_close(p[60], transitive * 0.98);

@@ -10,13 +10,15 @@ use crate::router::{Action, Node, Offer, Protocol, Router, Setup, Summaries};
 use crate::units::Time;
 use predictability::{Predictability, Rules, Snapshot};
 use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, de::Error};
+use serde_json::Value;
 
 /// A message is copied to peers that are more likely to meet its destination, directly or not.
 #[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Prophet {
     /// Which equations.
+    #[serde(deserialize_with = "year_or_name")]
     version: Version,
     /// The most that a meeting adds to a predictability. Default: 0.75, or 0.7 in the RFC.
     encounter: Option<f64>,
@@ -50,6 +52,15 @@ enum Version {
     /// RFC 6693's, in which transitivity takes a maximum.
     #[serde(rename = "rfc6693")]
     Rfc,
+}
+
+/// Takes 2003 without quotes too.
+fn year_or_name<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Version, D::Error> {
+    let value = match Value::deserialize(deserializer)? {
+        Value::Number(year) => year.to_string().into(),
+        other => other,
+    };
+    Version::deserialize(value).map_err(D::Error::custom)
 }
 
 impl Default for Prophet {

@@ -1,9 +1,8 @@
 //! `dtnlab check`.
 
 use crate::experiment::{Data, Experiment, Overrides};
-use crate::output;
 use crate::results::{Results, baseline, csv};
-use crate::{sweep, text};
+use crate::{output, sweep, text};
 use anyhow::{Result, bail};
 use dtn_sim_core::Registry;
 use std::path::PathBuf;

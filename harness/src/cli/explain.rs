@@ -2,13 +2,11 @@
 
 use super::Selection;
 use crate::error::{BadInput, note};
-use crate::experiment::Folders;
-use crate::experiment::{Data, Experiment};
-use crate::output;
+use crate::experiment::{Data, Experiment, Folders};
 use crate::report::story::Story;
 use crate::results::Results;
 use crate::sweep::{Run, Runner, Stages};
-use crate::{figure, text};
+use crate::{figure, output, text};
 use anyhow::Result;
 use dtn_sim_core::Registry;
 use dtn_sim_core::traffic::MessageId;

@@ -1,14 +1,12 @@
 //! Turns finished runs into an experiment's tables, figures, claims and report.
 
 use crate::error::{note, say};
-use crate::experiment::Folders;
-use crate::experiment::{Data, Experiment};
-use crate::output;
+use crate::experiment::{Data, Experiment, Folders};
 use crate::report::html::Page;
 use crate::results::{Results, csv, summary};
 use crate::sweep::{self, Cache, Run};
 use crate::table::Table;
-use crate::{claims, figure, text};
+use crate::{claims, figure, output, text};
 use anyhow::Result;
 
 /// Points in the tables that people read. `summary.csv` has them all.

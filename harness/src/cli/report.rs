@@ -1,11 +1,10 @@
 //! `dtnlab report`.
 
 use super::Selection;
-use crate::claims;
 use crate::experiment::Experiment;
-use crate::output;
 use crate::report::reproduction::{self, Entry};
 use crate::results::Results;
+use crate::{claims, output};
 use anyhow::Result;
 use dtn_sim_core::Registry;
 use std::path::{Path, PathBuf};

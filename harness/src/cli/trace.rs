@@ -1,10 +1,9 @@
 //! `dtnlab trace`.
 
 use crate::error::{BadInput, say};
-use crate::figure;
 use crate::input::trace::{Trace, write};
-use crate::output;
 use crate::text::{self, Sheet};
+use crate::{figure, output};
 use anyhow::Result;
 use dtn_sim_core::plan::{ContactPlan, PlanStats};
 use dtn_sim_core::units::Dimension;

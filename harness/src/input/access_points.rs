@@ -1,8 +1,7 @@
 //! Access-point logs, and the scenario made from one or from a generated campus.
 
-use super::Header;
 use super::rows::Rows;
-use super::{Repairs, Source, natural_order, node_name};
+use super::{Header, Repairs, Source, natural_order, node_name};
 use crate::error::Checked;
 use dtn_sim_core::plan::ContactPlan;
 use dtn_sim_core::scenario::Scenario;

@@ -3,8 +3,7 @@
 use super::lines::Lines;
 use super::rows::{Rows, sniff};
 use super::trace::events;
-use super::{Fields, Header};
-use super::{Repairs, Source, node_name};
+use super::{Fields, Header, Repairs, Source, node_name};
 use crate::error::{BadInput, Checked, note};
 use dtn_sim_core::plan::{ContactPlan, NodeId};
 use dtn_sim_core::traffic::{Message, Traffic};

@@ -14,10 +14,9 @@ pub(crate) use aggregate::aggregate;
 
 use crate::error::{BadInput, note};
 use crate::experiment::{Data, Experiment};
-use crate::limits;
-use crate::output;
 use crate::sweep::{self, Identity, Outcome, Run};
 use crate::table::{Column, Holds, Table};
+use crate::{limits, output};
 use anyhow::Result;
 use std::collections::BTreeMap;
 use std::path::Path;

@@ -27,7 +27,7 @@ pub trait Scenario: Send + Sync {
     fn plan(&self, seed: u64) -> Result<ContactPlan, Invalid>;
 
     /// The plan for a run that will end at `end`, for a scenario whose contacts can be open-ended.
-    fn plan_until(&self, seed: u64, _end: crate::units::Time) -> Result<ContactPlan, Invalid> {
+    fn plan_until(&self, seed: u64, _end: Time) -> Result<ContactPlan, Invalid> {
         self.plan(seed)
     }
 

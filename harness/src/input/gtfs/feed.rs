@@ -1,9 +1,8 @@
 //! The tables of a feed.
 
 use crate::error::Checked;
-use crate::input::Header;
-use crate::input::Source;
 use crate::input::rows::Rows;
+use crate::input::{Header, Source};
 
 pub(super) struct Feed {
     pub(super) source: Source,

@@ -2,9 +2,8 @@
 
 use super::{Collector, Trace};
 use crate::error::{Checked, note};
-use crate::input::Header;
-use crate::input::Source;
 use crate::input::rows::Rows;
+use crate::input::{Header, Source};
 use dtn_sim_core::plan::Channel;
 use dtn_sim_core::units::{Rate, Time};
 use dtn_sim_core::{Invalid, unknown_name};

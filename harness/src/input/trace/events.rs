@@ -2,9 +2,8 @@
 
 use super::{Collector, Trace};
 use crate::error::Checked;
-use crate::input::Fields;
-use crate::input::Source;
 use crate::input::rows::Rows;
+use crate::input::{Fields, Source};
 use dtn_sim_core::plan::{Channel, NodeId};
 use dtn_sim_core::units::Time;
 

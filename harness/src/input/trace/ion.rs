@@ -3,10 +3,9 @@
 
 use super::Collector;
 use crate::error::{BadInput, Checked};
-use crate::input::Fields;
-use crate::input::Source;
 use crate::input::lines::Lines;
 use crate::input::numbers::Numbers;
+use crate::input::{Fields, Source};
 use dtn_sim_core::plan::Channel;
 use dtn_sim_core::units::{Rate, Time};
 use std::collections::BTreeMap;

@@ -8,10 +8,9 @@ mod ion;
 mod sociopatterns;
 pub(crate) mod write;
 
-use super::Fields;
-use super::Source;
 use super::lines::Lines;
 use super::rows::{self, Rows};
+use super::{Fields, Source};
 use crate::error::Checked;
 use collector::Collector;
 use dtn_sim_core::Invalid;

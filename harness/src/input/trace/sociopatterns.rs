@@ -2,9 +2,8 @@
 
 use super::{Collector, Trace};
 use crate::error::Checked;
-use crate::input::Source;
 use crate::input::rows::{Rows, is_numeric};
-use crate::input::{Fields, Header};
+use crate::input::{Fields, Header, Source};
 use dtn_sim_core::plan::Channel;
 use dtn_sim_core::units::Time;
 

@@ -9,6 +9,7 @@ use crate::Invalid;
 use crate::plan::NodeId;
 use crate::router::{Action, Node, Offer, Protocol, Router, Setup};
 use crate::traffic::MessageId;
+use crate::units::Time;
 use likelihoods::Likelihoods;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -146,12 +147,7 @@ impl Router for Ranker {
         }
     }
 
-    fn sample(
-        &self,
-        _: crate::units::Time,
-        peer: NodeId,
-        report: &mut dyn FnMut(&'static str, f64),
-    ) {
+    fn sample(&self, _: Time, peer: NodeId, report: &mut dyn FnMut(&'static str, f64)) {
         report("likelihood", self.likelihoods.of_meeting(peer));
     }
 }

@@ -156,12 +156,18 @@ fn not_a_time(text: &str) -> String {
     format!("`{text}` is not a time; expected a number, h:mm:ss or an ISO date")
 }
 
+/// The number that `text` spells in at most `most` digits and nothing else. Up to 18 cannot overflow.
+#[inline(always)]
+pub(super) fn digits(text: &str, most: usize) -> Option<i64> {
+    let digit =
+        |number: i64, byte: u8| byte.is_ascii_digit().then(|| number * 10 + i64::from(byte - b'0'));
+    (text.len() <= most).then(|| text.bytes().try_fold(0, digit))?
+}
+
 /// Digits alone, as a number of `unit`s within the limit. Most times in most files are such.
 #[inline(always)]
 fn whole_number(text: &str, unit: Time) -> Option<Time> {
-    let digit =
-        |number: i64, byte: u8| byte.is_ascii_digit().then(|| number * 10 + i64::from(byte - b'0'));
-    let number = (1..=18).contains(&text.len()).then(|| text.bytes().try_fold(0, digit))??;
+    let number = digits(text, 18).filter(|_| !text.is_empty())?;
     Some(unit * number).filter(|&time| time <= LATEST)
 }
 

@@ -47,17 +47,22 @@ impl<'a> Story<'a> {
         text::printable(&self.plan.names()[node.index()])
     }
 
+    /// Where among the events it was delivered.
+    fn delivery(&self) -> Option<usize> {
+        self.events.iter().position(|event| event.kind == EventKind::Delivered)
+    }
+
     /// The arrivals of the copy that was delivered, from its source on.
     fn winning_path(&self) -> Vec<Event> {
-        let delivery = self.events.iter().position(|event| event.kind == EventKind::Delivered);
         let before = |&index: &usize| {
             let Event { node, peer, .. } = self.events[index];
             self.events[..index].iter().rposition(|event| {
                 event.kind == EventKind::Stored && event.node == peer && node != peer
             })
         };
-        let mut path: Vec<Event> =
-            std::iter::successors(delivery, before).map(|index| self.events[index]).collect();
+        let mut path: Vec<Event> = std::iter::successors(self.delivery(), before)
+            .map(|index| self.events[index])
+            .collect();
         path.reverse();
         path
     }
@@ -94,9 +99,8 @@ impl<'a> Story<'a> {
             self.name(source),
             self.name(destination)
         )];
-        let delivery = self.events.iter().position(|event| event.kind == EventKind::Delivered);
         let (before, after) =
-            self.events.split_at(delivery.map_or(self.events.len(), |index| index + 1));
+            self.events.split_at(self.delivery().map_or(self.events.len(), |index| index + 1));
         lines.extend(before.iter().filter_map(|event| self.line(event)));
         let later = after.iter().filter_map(|event| self.line(event)).count();
         lines.extend(
@@ -173,6 +177,9 @@ impl<'a> Story<'a> {
         let of_kind = |kinds: &'static [EventKind]| {
             self.events.iter().filter(move |event| kinds.contains(&event.kind))
         };
+        let marks = |kinds: &'static [EventKind]| {
+            of_kind(kinds).filter_map(|event| dot(event.time, event.node)).collect()
+        };
         let segments = |ends: &mut dyn Iterator<Item = (Option<Dot>, Option<Dot>)>| {
             ends.filter_map(|(from, to)| Some([from?, to?])).flatten().collect()
         };
@@ -201,27 +208,13 @@ impl<'a> Story<'a> {
                         .map(|event| (dot(event.time, event.node), dot(event.time, event.peer))),
                 ),
             ),
-            (
-                "dropped",
-                Shape::Scatter,
-                of_kind(&[EventKind::Dropped])
-                    .filter_map(|event| dot(event.time, event.node))
-                    .collect(),
-            ),
+            ("dropped", Shape::Scatter, marks(&[EventKind::Dropped])),
             (
                 "expired or discarded",
                 Shape::Scatter,
-                of_kind(&[EventKind::Expired, EventKind::Discarded])
-                    .filter_map(|event| dot(event.time, event.node))
-                    .collect(),
+                marks(&[EventKind::Expired, EventKind::Discarded]),
             ),
-            (
-                "delivered",
-                Shape::Scatter,
-                of_kind(&[EventKind::Delivered])
-                    .filter_map(|event| dot(event.time, event.node))
-                    .collect(),
-            ),
+            ("delivered", Shape::Scatter, marks(&[EventKind::Delivered])),
         ];
         let series = series.into_iter().enumerate().filter(|(_, (.., dots))| !dots.is_empty());
         let panel = Panel {

@@ -42,12 +42,9 @@ impl Collector {
     #[inline(always)]
     pub(super) fn node(&mut self, name: &str) -> Result<Option<NodeId>, String> {
         // Most traces number their nodes, and a table is quicker than a hash.
-        let digit = |number: usize, byte: u8| {
-            byte.is_ascii_digit().then(|| number * 10 + usize::from(byte - b'0'))
-        };
-        let number = (name.len() <= 6 && !name.starts_with('0'))
-            .then(|| name.bytes().try_fold(0, digit))
-            .flatten();
+        let number = crate::input::numbers::digits(name, 6)
+            .filter(|_| !name.starts_with('0'))
+            .map(|number| number as usize);
         match number.and_then(|number| self.by_number.get(number)) {
             Some(&node @ Some(_)) => Ok(node),
             _ => self.by_name(name, number),

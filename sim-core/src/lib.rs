@@ -32,6 +32,8 @@
 //!   are created. Then control packets are read, timers fire, and data starts to move.
 //! - A transfer is aborted, and nothing arrives, if its link goes down or its message expires
 //!   before the last bit has left. A destination does not relay what it receives.
+//! - After the last contact, a run goes on until what is in flight has arrived, unless its plan
+//!   has a [deadline](plan::ContactPlan::deadline).
 //! - A copy is sent to a peer at most once per contact.
 //! - The scenario, the traffic, the medium and the routers each draw from a random stream of their
 //!   own, derived from the seed.

@@ -1,7 +1,7 @@
 //! Protocols by name.
 
 use crate::engine::{Population, Routers};
-use crate::router::{Protocol, Setup};
+use crate::router::{OneWayLinks, Protocol, Setup};
 use crate::{Invalid, from_table, unknown_name};
 use schemars::{Schema, SchemaGenerator};
 use serde_json::Value;
@@ -21,6 +21,9 @@ pub trait AnyProtocol: Any + Send + Sync {
     /// Its parameters, defaults included.
     fn parameters(&self) -> Value;
 
+    /// Its [`Protocol::one_way_links`], named apart so that a call is clear with both traits in scope.
+    fn over_one_way_links(&self) -> OneWayLinks;
+
     #[doc(hidden)]
     fn build(&self, setup: &Setup<'_>) -> Result<Built, Invalid>;
 }
@@ -32,6 +35,10 @@ impl<P: Protocol> AnyProtocol for P {
 
     fn parameters(&self) -> Value {
         serde_json::to_value(self).unwrap_or_default()
+    }
+
+    fn over_one_way_links(&self) -> OneWayLinks {
+        self.one_way_links()
     }
 
     fn build(&self, setup: &Setup<'_>) -> Result<Built, Invalid> {

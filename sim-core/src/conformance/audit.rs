@@ -5,7 +5,9 @@ use crate::plan::{ContactPlan, NodeId, Query};
 use crate::record::{Event, EventKind, RunRecord};
 use crate::traffic::MessageId;
 use crate::units::Time;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
+
+const MOST_RETURNS: usize = 8;
 
 type Copies = BTreeSet<(NodeId, MessageId)>;
 
@@ -21,6 +23,11 @@ pub(super) fn audit(case: &Case, record: &RunRecord) -> Result<(), String> {
         replay(case, &plan, event, &mut held, &mut arriving)
             .map_err(|what| format!("{what}: {event:?}"))?;
     }
+    check_returns(&plan, record)?;
+    require(
+        arriving.is_empty() || plan.deadline() < Time::NEVER,
+        "the run ended with a copy in flight",
+    )?;
     require(record.events.is_sorted_by_key(|event| event.time), "time ran backwards")?;
     require(
         (held.len() + arriving.len()) as u64 == record.copies_left,
@@ -38,6 +45,26 @@ pub(super) fn audit(case: &Case, record: &RunRecord) -> Result<(), String> {
     )?;
     let arrived = record.outcomes.iter().filter(|outcome| outcome.delivered.is_some()).count();
     require(arrived as u64 == counts.delivered, "a message was delivered twice")
+}
+
+/// While no contact begins or ends, a router has nothing new to learn of the network, and a copy
+/// that keeps coming back to a node is in a loop.
+fn check_returns(plan: &ContactPlan, record: &RunRecord) -> Result<(), String> {
+    let mut changes =
+        Vec::from_iter(plan.contacts().iter().flat_map(|contact| [contact.start, contact.end]));
+    changes.sort_unstable();
+    let mut arrivals = BTreeMap::new();
+    for event in record.events.iter().filter(|event| event.kind == EventKind::Moved) {
+        let spell = changes.partition_point(|&time| time <= event.time);
+        let count = arrivals.entry((spell, event.message, event.peer)).or_insert(0);
+        *count += 1;
+        if *count > MOST_RETURNS {
+            return Err(format!(
+                "a copy went round in circles, and was handed to one node over {MOST_RETURNS} times while no contact changed: {event:?}"
+            ));
+        }
+    }
+    Ok(())
 }
 
 fn replay(
@@ -69,13 +96,10 @@ fn replay(
                 !held.contains(&theirs) && arriving.insert(theirs),
                 "sent to a node that has it",
             )?;
-            let began = event.time
-                - case
-                    .network
-                    .bandwidth
-                    .time_for(message.size)
-                    .max(Time(case.network.medium.is_shared().into()));
             let carried = plan.contacts().iter().any(|contact| {
+                let rate = plan.channel(contact).rate.unwrap_or(case.network.bandwidth);
+                let least = Time(case.network.medium.is_shared().into());
+                let began = event.time - rate.time_for(message.size).max(least);
                 let forth = (contact.a, contact.b) == (event.node, event.peer);
                 let back = (contact.b, contact.a) == (event.node, event.peer)
                     && !plan.channel(contact).one_way;

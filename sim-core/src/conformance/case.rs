@@ -17,6 +17,8 @@ pub struct Case {
     pub nodes: usize,
     /// Its contacts before merging: two nodes, start, end, and whether one-way.
     pub contacts: Vec<(NodeId, NodeId, Time, Time, bool)>,
+    /// The rate and latency of each of those, if they have their own.
+    channels: Vec<Channel>,
     /// Its messages.
     pub messages: Vec<Message>,
     /// Its network.
@@ -59,9 +61,53 @@ impl Case {
             seed,
             nodes,
             contacts,
+            channels: Vec::new(),
             messages,
             network: network(random),
             end: Time::secs(seconds as i64),
+        }
+    }
+
+    /// A case for `seed` like a space mission's. Most contacts are one-way, with a rate and a
+    /// latency of their own. Some last the whole run; the rest hold a few messages each, so that
+    /// messages contend for them. It ends when what is in flight has arrived.
+    pub fn scheduled(seed: u64) -> Self {
+        let (mut case, random) = (Self::new(seed), &mut Random::stream(seed, "scheduled"));
+        case.contacts.truncate(20);
+        case.messages.truncate(30);
+        let standing = case.contacts.iter().take(random.below(4));
+        let both_ways = standing.flat_map(|&(a, b, ..)| [(a, b), (b, a)]);
+        let standing = Vec::from_iter(both_ways.map(|(a, b)| (a, b, Time::ZERO, case.end, true)));
+        case.contacts.iter_mut().for_each(|contact| contact.4 = random.chance(0.8));
+        let own = |random: &mut Random, one_way: bool, rate: f64| {
+            Channel::new(one_way, Some(Rate(rate)), Some(Time::secs(pick(random, &[0, 0, 1, 9]))))
+        };
+        for &(.., one_way) in &case.contacts {
+            let rate = pick(random, &[2000.0, 8000.0]);
+            case.channels.push(own(random, one_way, rate));
+        }
+        for (a, b, start, end, _) in standing {
+            // In two halves, between which the latency may change.
+            for (start, end) in [(start, Time::secs(10)), (Time::secs(10), end)] {
+                case.contacts.push((a, b, start, end, true));
+                case.channels.push(own(random, true, 80_000.0));
+            }
+        }
+        case
+    }
+
+    /// One message, and one contact that goes only to its destination. The last bit arrives long
+    /// after that contact has ended.
+    pub(super) fn one_way() -> Self {
+        let (source, destination, end) = (NodeId(0), NodeId(1), Time::secs(600));
+        Self {
+            seed: 0,
+            nodes: 2,
+            contacts: vec![(source, destination, Time::ZERO, end, true)],
+            channels: vec![Channel::new(true, Some(Rate(8000.0)), Some(end * 2))],
+            messages: vec![Message::new(Time::secs(60), source, destination, Bytes(1000))],
+            network: Network::default(),
+            end,
         }
     }
 
@@ -69,10 +115,12 @@ impl Case {
     pub fn plan(&self) -> Result<ContactPlan, Invalid> {
         let mut plan = PlanBuilder::numbered(self.nodes);
         plan.span(Time::ZERO, self.end);
-        for &(a, b, start, end, one_way) in &self.contacts {
-            plan.contact_on(a, b, start, end, Channel { one_way, ..Channel::default() });
+        for (index, &(a, b, start, end, one_way)) in self.contacts.iter().enumerate() {
+            let own = self.channels.get(index).copied().unwrap_or_default();
+            plan.contact_on(a, b, start, end, Channel { one_way, ..own });
         }
-        plan.build()
+        let plan = plan.build()?;
+        Ok(if self.channels.is_empty() { plan } else { plan.awaiting_arrivals() })
     }
 
     /// The case, ready to run, with the event log on.

@@ -75,6 +75,8 @@ pub(crate) struct Link {
     /// Random bits from which this contact's random order and coins are derived.
     pub(crate) salt: u64,
     pub(crate) up: bool,
+    /// Whether its contact has no link back.
+    pub(crate) one_way: bool,
     /// Whether data may flow: the peer's summary vector is in, or none is due.
     pub(crate) open: bool,
     /// Whether the whole buffer must be gone through again before the next transfer.
@@ -171,6 +173,7 @@ impl Links {
         let link = &mut self.links[id.index()];
         (link.from, link.to, link.rate, link.latency, link.salt) = (from, to, rate, latency, salt);
         (link.since, link.up, link.open, link.blocked) = (since, true, true, false);
+        link.one_way = false;
         self.any_instant |= rate == Rate::UNLIMITED;
         self.rescan(id);
         self.outgoing[from.index()].push(Spoke { link: id, peer: to });

@@ -49,6 +49,13 @@ pub(crate) enum Happening {
     Letter(Box<Letter>),
 }
 
+/// What can happen to the links of a contact that is up.
+#[derive(Clone, Copy)]
+enum Change {
+    Latency(Time),
+    Down,
+}
+
 /// The routers of a run.
 pub(crate) struct Cast {
     pub(crate) populations: Vec<Box<dyn Population>>,
@@ -63,8 +70,8 @@ pub(crate) struct Engine {
     population_of: Vec<usize>,
     /// By population.
     summaries: Vec<Summaries>,
-    /// The links of each current contact, by its end.
-    downs: Agenda<(LinkId, Option<LinkId>)>,
+    /// What is to happen to the links of each current contact.
+    changes: Agenda<(LinkId, Option<LinkId>, Change)>,
     expiries: Agenda<MessageId>,
     next_contact: usize,
     next_message: usize,
@@ -91,7 +98,7 @@ impl Engine {
             summaries: populations.iter().map(|routers| routers.summaries()).collect(),
             populations,
             population_of,
-            downs: Agenda::default(),
+            changes: Agenda::default(),
             expiries: Agenda::default(),
             next_contact: 0,
             next_message: 0,
@@ -112,7 +119,7 @@ impl Engine {
                 .messages
                 .get(self.next_message)
                 .map_or(Time::NEVER, |message| message.created);
-            let now = (self.agenda.next_time().min(self.downs.next_time()))
+            let now = (self.agenda.next_time().min(self.changes.next_time()))
                 .min(self.expiries.next_time().min(self.world.timers.next_time()))
                 .min(next_contact.min(next_message))
                 .min(medium.next_time());
@@ -124,8 +131,13 @@ impl Engine {
                 self.happen(happening, medium);
             }
             medium.finish_frames(self);
-            while let Some((forth, back)) = self.downs.pop_due(now) {
-                self.contact_down(forth, back, medium);
+            while let Some((forth, back, change)) = self.changes.pop_due(now) {
+                match change {
+                    Change::Down => self.contact_down(forth, back, medium),
+                    Change::Latency(latency) => std::iter::once(forth)
+                        .chain(back)
+                        .for_each(|link| self.world.links[link].latency = latency),
+                }
             }
             while let Some(id) = self.expiries.pop_due(now) {
                 self.expire(id, medium);
@@ -149,6 +161,20 @@ impl Engine {
                 self.create(MessageId(self.next_message as u32 - 1));
             }
             self.settle(medium);
+        }
+    }
+
+    /// After the plan's end, lets the copies in flight arrive, up to `deadline`. Nothing else
+    /// happens, so no count depends on how long that takes.
+    pub(crate) fn await_arrivals(&mut self, deadline: Time) {
+        while self.world.ledger.in_flight > 0 {
+            let now = self.agenda.next_time();
+            let Some(happening) = self.agenda.pop_due(deadline) else { return };
+            if let Happening::Arrival(from, slot) = happening {
+                (self.world.now, self.world.ledger.in_flight) =
+                    (now, self.world.ledger.in_flight - 1);
+                self.arrive(from, slot);
+            }
         }
     }
 
@@ -222,7 +248,12 @@ impl Engine {
         let forth = add(contact.a, contact.b);
         let back = (!channel.one_way).then(|| add(contact.b, contact.a));
         world.ledger.contact(world.now);
-        self.downs.push(contact.end, (forth, back));
+        world.links[forth].one_way = channel.one_way;
+        for &(time, latency) in plan.latency_changes(contact) {
+            let latency = latency.unwrap_or(world.network.latency);
+            self.changes.push(time, (forth, back, Change::Latency(latency)));
+        }
+        self.changes.push(contact.end, (forth, back, Change::Down));
         if let Some(back) = back {
             self.introduce(forth, back);
             self.introduce(back, forth);

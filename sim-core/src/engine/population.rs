@@ -78,6 +78,7 @@ struct Occasion {
     from: NodeId,
     to: NodeId,
     since: Time,
+    one_way: bool,
     salt: u64,
     order: SendOrder,
 }
@@ -85,8 +86,8 @@ struct Occasion {
 impl Occasion {
     #[inline]
     fn new(world: &World, link: LinkId, order: Option<SendOrder>) -> Self {
-        let Link { from, to, since, salt, .. } = world.links[link];
-        Self { now: world.now, from, to, since, salt, order: order.unwrap_or(world.order) }
+        let Link { from, to, since, one_way, salt, .. } = world.links[link];
+        Self { now: world.now, from, to, since, one_way, salt, order: order.unwrap_or(world.order) }
     }
 
     #[inline]
@@ -107,6 +108,7 @@ impl Occasion {
             hops: copy.hops,
             since: copy.since,
             contact_start: self.since,
+            one_way: self.one_way,
             salt: self.salt,
         }
     }

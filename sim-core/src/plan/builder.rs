@@ -1,5 +1,6 @@
 //! Collects raw contacts, and merges and sorts them into a plan.
 
+use super::latency::{self, Profile};
 use super::{Channel, Contact, ContactPlan, NodeId};
 use crate::units::Time;
 use crate::{Invalid, limits};
@@ -9,8 +10,8 @@ use std::collections::BTreeMap;
 /// Makes a [`ContactPlan`] from contacts in any order.
 ///
 /// Contacts of a pair that overlap or touch merge. If they differ in rate or latency, the one
-/// that starts later holds while both are up. Empty contacts and those of a node with itself are
-/// left out.
+/// that starts later holds while both are up. A change of rate begins a new contact, and a change
+/// of latency does not. Empty contacts and those of a node with itself are left out.
 #[derive(Debug, Clone)]
 pub struct PlanBuilder {
     names: Vec<String>,
@@ -54,7 +55,8 @@ impl PlanBuilder {
         self.groups.push((name, nodes));
     }
 
-    /// Fixes when runs start and end. Otherwise they last from the first contact to the last.
+    /// Fixes when runs start and end. Otherwise they last from the first contact to the last,
+    /// and then until what is in flight has arrived.
     pub fn span(&mut self, start: Time, end: Time) {
         self.span = Some((start, end));
     }
@@ -132,6 +134,8 @@ impl PlanBuilder {
         Invalid::unless(known, "", "a contact names a node that the plan does not have")?;
         split_mixed_pairs(&mut contacts);
         merge(&mut contacts);
+        let mut profiles = channels.into_iter().map(Profile::steady).collect();
+        latency::join(&mut contacts, &mut profiles);
         let (start, end) = span.unwrap_or_else(|| {
             let start = contacts.iter().map(|contact| contact.start).min();
             let end = contacts.iter().map(|contact| contact.end).max();
@@ -144,9 +148,10 @@ impl PlanBuilder {
             groups,
             contacts,
             sensing: None,
-            channels,
+            profiles,
             start,
             end,
+            deadline: span.map_or(Time::NEVER, |(_, end)| end),
             schedule: Default::default(),
         })
     }

@@ -61,22 +61,25 @@ pub struct Hop {
     pub departs: Time,
     /// When the last bit arrives.
     pub arrives: Time,
+    /// The earliest that it is worth leaving: when the contact starts, or later if a shorter
+    /// latency is worth the wait.
+    pub(crate) not_before: Time,
 }
 
 impl ContactPlan {
     /// The best journey on otherwise empty links, if there is one.
     pub fn journey(&self, query: &Query) -> Option<Vec<Hop>> {
-        self.journey_after(query, |_, _| Time(i64::MIN))
+        self.journey_after(query, |_, _, _| Time(i64::MIN))
     }
 
-    /// The best journey if each contact is taken, for its sender, until `busy_until` says.
+    /// The best journey if each contact is taken, from a sender to a receiver, until `busy_until` says.
     ///
     /// An earliest arrival is looked for within a horizon that grows, which keeps the search to
     /// the contacts that matter.
     pub(crate) fn journey_after(
         &self,
         query: &Query,
-        busy_until: impl Fn(u32, NodeId) -> Time + Copy,
+        busy_until: impl Fn(u32, NodeId, NodeId) -> Time + Copy,
     ) -> Option<Vec<Hop>> {
         let contacts_per_node = (self.contacts.len() / self.nodes().max(1)).max(1);
         let first = if query.goal == Goal::EarliestArrival {
@@ -105,7 +108,7 @@ impl ContactPlan {
         &self,
         query: &Query,
         horizon: Time,
-        busy_until: impl Fn(u32, NodeId) -> Time + Copy,
+        busy_until: impl Fn(u32, NodeId, NodeId) -> Time + Copy,
     ) -> Option<Vec<Hop>> {
         const NONE: usize = usize::MAX;
         let (goal, mut arrival) = (query.to.index(), vec![horizon; self.nodes()]);
@@ -164,7 +167,7 @@ impl ContactPlan {
         ready: Time,
         mut bound: Time,
         contacts: &[u32],
-        busy_until: impl Fn(u32, NodeId) -> Time,
+        busy_until: impl Fn(u32, NodeId, NodeId) -> Time,
     ) -> Option<Hop> {
         let mut best = None;
         for &index in contacts {
@@ -174,13 +177,27 @@ impl ContactPlan {
             }
             let channel = self.channel(contact);
             let rate = query.rate.map_or(Rate::UNLIMITED, |rate| channel.rate.unwrap_or(rate));
-            let departs = ready.max(contact.start).max(busy_until(index, from));
-            let sent = departs + rate.time_for(query.size);
-            let arrives = sent + channel.latency.unwrap_or(query.latency);
-            let fits = departs < contact.end.min(query.expires) && sent <= contact.end;
-            if fits && arrives < bound && arrives <= query.expires.min(self.end) {
-                bound = arrives;
-                best = Some(Hop { from, to, contact: index, departs, arrives });
+            let (length, free) =
+                (rate.time_for(query.size), ready.max(busy_until(index, from, to)));
+            // The last bit of a frame that takes time is sent just before the frame ends.
+            let lead = (length - Time(1)).max(Time::ZERO);
+            let mut try_from = |not_before: Time| {
+                let departs = free.max(not_before);
+                let latency = self.profiles[contact.channel as usize].latency_at(departs + lead);
+                let arrives = departs + length + latency.unwrap_or(query.latency);
+                let fits =
+                    departs < contact.end.min(query.expires) && departs + length <= contact.end;
+                if fits && arrives < bound && arrives <= query.expires.min(self.deadline) {
+                    bound = arrives;
+                    best = Some(Hop { from, to, contact: index, departs, arrives, not_before });
+                }
+                departs + length < bound
+            };
+            let changes = self.latency_changes(contact);
+            let soonest = free.max(contact.start) + lead;
+            let later = &changes[changes.partition_point(|&(time, _)| time <= soonest)..];
+            if try_from(contact.start) {
+                later.iter().all(|&(time, _)| try_from(time - lead));
             }
         }
         best

@@ -3,6 +3,7 @@
 mod builder;
 mod clusters;
 mod journey;
+mod latency;
 mod schedule;
 mod stats;
 
@@ -13,6 +14,7 @@ pub use stats::PlanStats;
 
 use crate::units::{Rate, Time};
 use crate::{Invalid, unknown_name};
+use latency::Profile;
 use std::sync::OnceLock;
 
 /// A node, numbered densely from 0.
@@ -80,9 +82,10 @@ pub struct ContactPlan {
     contacts: Vec<Contact>,
     /// Where nodes sense each other from further than they can talk.
     sensing: Option<Vec<Contact>>,
-    channels: Vec<Channel>,
+    profiles: Vec<Profile>,
     start: Time,
     end: Time,
+    deadline: Time,
     schedule: OnceLock<Schedule>,
 }
 
@@ -102,10 +105,11 @@ impl ContactPlan {
         &self.contacts
     }
 
-    /// The direction, rate and latency of one of this plan's contacts.
+    /// The direction, rate and latency of one of this plan's contacts, as it comes up.
     #[inline]
     pub fn channel(&self, contact: &Contact) -> Channel {
-        self.channels[contact.channel as usize]
+        let profile = &self.profiles[contact.channel as usize];
+        Channel { latency: profile.latency_at(contact.start), ..profile.channel }
     }
 
     /// When pairs can disturb each other on a shared channel: by default, while in contact.
@@ -123,9 +127,35 @@ impl ContactPlan {
         self.start
     }
 
-    /// When a run ends.
+    /// When the last links go down, and after which nothing is created or sent.
     pub fn end(&self) -> Time {
         self.end
+    }
+
+    /// The latest that a copy in flight may arrive: [`end`](Self::end) if that was fixed with
+    /// [`PlanBuilder::span`] or [`between`](Self::between), and otherwise never.
+    pub fn deadline(&self) -> Time {
+        self.deadline
+    }
+
+    /// This plan with no deadline, so that a run goes on until what is in flight has arrived.
+    #[must_use]
+    pub fn awaiting_arrivals(self) -> Self {
+        Self { deadline: Time::NEVER, ..self }
+    }
+
+    /// How many contacts have no way back at any time while they are up.
+    pub fn unanswered_contacts(&self) -> usize {
+        let one_way = || self.contacts.iter().filter(|contact| self.channel(contact).one_way);
+        let mut ways = Vec::from_iter(one_way().map(|way| (way.a, way.b, way.end, way.start)));
+        ways.sort_unstable();
+        let is_answered = |contact: &&Contact| {
+            let back = (contact.b, contact.a);
+            let next =
+                ways.partition_point(|&(a, b, end, _)| ((a, b), end) <= (back, contact.start));
+            ways.get(next).is_some_and(|&(a, b, _, start)| (a, b) == back && start < contact.end)
+        };
+        ways.len() - one_way().filter(is_answered).count()
     }
 
     /// The same contacts indexed by node, built on first use.
@@ -154,6 +184,7 @@ impl ContactPlan {
     /// This plan from `start` to `end`, where given, with contacts cut to fit.
     pub fn between(mut self, start: Option<Time>, end: Option<Time>) -> Result<Self, Invalid> {
         let key = if end.is_some() { "end" } else { "start" };
+        let deadline = end.unwrap_or(self.deadline);
         let (start, end) = (start.unwrap_or(self.start), end.unwrap_or(self.end));
         if start >= end || end == Time::NEVER {
             let cause = format!(
@@ -166,6 +197,6 @@ impl ContactPlan {
             return Err(Invalid::new(key, cause));
         }
         builder::cut(&mut self.contacts, start, end);
-        Ok(Self { start, end, schedule: OnceLock::new(), ..self })
+        Ok(Self { start, end, deadline, schedule: OnceLock::new(), ..self })
     }
 }

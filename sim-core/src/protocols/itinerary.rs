@@ -1,10 +1,10 @@
 //! Source routing over contacts known in advance, for the oracle, ED and CGR.
 
+use super::node_list::NodeList;
 use crate::plan::{ContactPlan, Goal, Hop, NodeId, Query};
 use crate::router::{Action, Node, Offer, Router, Setup, Summaries};
 use crate::traffic::{Message, MessageId};
-use crate::units::{Rate, Time};
-use rustc_hash::FxHashMap;
+use crate::units::{Bytes, Rate, Time};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::rc::Rc;
@@ -28,33 +28,17 @@ pub(super) enum Missed {
 pub struct Itinerary {
     hops: Option<Rc<[Hop]>>,
     next: usize,
+    /// The nodes that it has come from, the latest first, where each node plans anew.
+    pub(super) trail: NodeList,
 }
 
 impl Itinerary {
-    pub(super) fn new(hops: Option<Rc<[Hop]>>) -> Self {
-        Self { hops, next: 0 }
-    }
-
-    pub(super) fn next_hop(&self) -> Option<&Hop> {
+    fn next_hop(&self) -> Option<&Hop> {
         self.hops.as_ref()?.get(self.next)
     }
 
-    /// Hands the copy over if the peer is next and the planned contact has begun.
-    pub(super) fn follow(offer: &Offer<'_, Self>, plan: &ContactPlan) -> Action<Self> {
-        match offer.header.next_hop() {
-            None => Action::Wait,
-            Some(hop)
-                if hop.to == offer.peer
-                    && plan.contacts()[hop.contact as usize].start <= offer.now =>
-            {
-                Action::Move(Self { hops: offer.header.hops.clone(), next: offer.header.next + 1 })
-            }
-            Some(hop) => Action::WaitFor(hop.to),
-        }
-    }
-
     /// Whether the contact planned for the next hop is over.
-    pub(super) fn is_missed(&self, plan: &ContactPlan, now: Time) -> bool {
+    fn is_missed(&self, plan: &ContactPlan, now: Time) -> bool {
         self.next_hop().is_some_and(|hop| plan.contacts()[hop.contact as usize].end <= now)
     }
 }
@@ -79,6 +63,55 @@ impl Timetable {
     pub(super) fn query(&self, from: NodeId, ready: Time, message: &Message, goal: Goal) -> Query {
         Query { from, ready, rate: Some(self.rate), goal, ..message.ideal_query(self.latency) }
     }
+
+    /// How long a message of `size` takes up the contact of `hop`.
+    pub(super) fn sending_time(&self, hop: &Hop, size: Bytes) -> Time {
+        let contact = &self.plan.contacts()[hop.contact as usize];
+        self.plan.channel(contact).rate.unwrap_or(self.rate).time_for(size)
+    }
+}
+
+/// How one node finds journeys.
+pub(super) trait Planner: std::fmt::Debug {
+    /// A journey for a message that has come as `past` says.
+    fn journey(
+        &mut self,
+        timetable: &Timetable,
+        id: MessageId,
+        query: Query,
+        past: &Itinerary,
+    ) -> Option<Rc<[Hop]>>;
+
+    /// Whether a node plans anew what it receives.
+    fn plans_at_each_hop(&self) -> bool {
+        false
+    }
+
+    /// The messages that had no journey, and now may.
+    fn worth_retrying(&mut self) -> Vec<MessageId> {
+        Vec::new()
+    }
+}
+
+/// Plans as if no other traffic existed.
+#[derive(Debug, Default)]
+pub(super) struct Unloaded {
+    /// Messages come in batches, which share a journey.
+    last: Option<(Query, Option<Rc<[Hop]>>)>,
+}
+
+impl Planner for Unloaded {
+    fn journey(
+        &mut self,
+        timetable: &Timetable,
+        _: MessageId,
+        query: Query,
+        _: &Itinerary,
+    ) -> Option<Rc<[Hop]>> {
+        let known = self.last.take().filter(|(last, _)| *last == query);
+        let search = || (query, timetable.plan.journey(&query).map(Rc::from));
+        self.last.insert(known.unwrap_or_else(search)).1.clone()
+    }
 }
 
 /// A router that plans a message's whole journey.
@@ -87,79 +120,57 @@ pub struct Scheduled {
     timetable: Timetable,
     goal: Goal,
     missed: Missed,
-    /// Messages come in batches, which share a journey.
-    last: Option<(Query, Option<Rc<[Hop]>>)>,
+    planner: Box<dyn Planner>,
     /// The contacts for which copies wait here.
     expected: Vec<u32>,
-    /// For CGR: until when this node has booked each contact, by its index and its sender.
-    booked: Option<FxHashMap<(u32, NodeId), Time>>,
 }
 
 impl Scheduled {
-    pub(super) fn new(setup: &Setup<'_>, goal: Goal, missed: Missed) -> Self {
-        Self {
-            timetable: Timetable::new(setup),
-            goal,
-            missed,
-            last: None,
-            expected: Vec::new(),
-            booked: None,
-        }
-    }
-
-    /// Plans anew at every node, and around what that node has planned before.
-    pub(super) fn booking_at_each_hop(self) -> Self {
-        Self { booked: Some(FxHashMap::default()), ..self }
-    }
-
-    fn journey(&mut self, query: Query) -> Option<Rc<[Hop]>> {
-        let plan = &self.timetable.plan;
-        let Some(booked) = &mut self.booked else {
-            let known = self.last.take().filter(|(last, _)| *last == query);
-            return self
-                .last
-                .insert(known.unwrap_or_else(|| (query, plan.journey(&query).map(Rc::from))))
-                .1
-                .clone();
-        };
-        let hops = plan.journey_after(&query, |contact, from| {
-            booked.get(&(contact, from)).copied().unwrap_or(Time(i64::MIN))
-        })?;
-        for hop in &hops {
-            let contact = &plan.contacts()[hop.contact as usize];
-            let length =
-                plan.channel(contact).rate.unwrap_or(self.timetable.rate).time_for(query.size);
-            // Volume is taken from the earliest part of the contact that is still to come.
-            let until = booked.entry((hop.contact, hop.from)).or_insert(contact.start);
-            *until = query.ready.max(*until) + length;
-        }
-        Some(hops.into())
+    pub(super) fn new(
+        setup: &Setup<'_>,
+        goal: Goal,
+        missed: Missed,
+        planner: impl Planner + 'static,
+    ) -> Self {
+        let (timetable, planner) = (Timetable::new(setup), Box::new(planner));
+        Self { timetable, goal, missed, planner, expected: Vec::new() }
     }
 
     fn plan(&mut self, node: &mut Node<'_, Self>, id: MessageId) {
         let query = self.timetable.query(node.id(), node.now(), node.message(id), self.goal);
-        let hops = self.journey(query);
         if let Some(header) = node.header_mut(id) {
-            *header = Itinerary::new(hops);
+            (header.hops, header.next) =
+                (self.planner.journey(&self.timetable, id, query, header), 0);
         }
         node.reconsider_message(id);
         self.watch(node, id);
     }
 
+    /// Plans again for the copies with no journey that released volume may have given one.
+    fn retry(&mut self, node: &mut Node<'_, Self>) {
+        for id in self.planner.worth_retrying() {
+            if node.header_mut(id).is_some_and(|header| header.hops.is_none()) {
+                self.plan(node, id);
+            }
+        }
+    }
+
     /// Deals with a copy that has missed its contact, or notes that it still might.
     fn watch(&mut self, node: &mut Node<'_, Self>, id: MessageId) {
         let now = node.now();
-        let Some(itinerary) = node.header_mut(id).filter(|_| self.missed != Missed::Wait) else {
-            return;
-        };
-        match itinerary.next_hop() {
-            Some(hop) if !itinerary.is_missed(&self.timetable.plan, now) => {
+        let Some(&hop) = node.header_mut(id).and_then(|header| header.next_hop()) else { return };
+        let contact = self.timetable.plan.contacts()[hop.contact as usize];
+        if hop.not_before > contact.start.max(now) {
+            node.set_timer(hop.not_before - now, id.0.into());
+        }
+        match self.missed {
+            Missed::Wait => {}
+            _ if contact.end > now => {
                 let is_new = !self.expected.contains(&hop.contact);
                 self.expected.extend(is_new.then_some(hop.contact));
             }
-            Some(_) if self.missed == Missed::Replan => self.plan(node, id),
-            Some(_) => _ = node.discard(id),
-            None => {}
+            Missed::Replan => self.plan(node, id),
+            Missed::Discard => _ = node.discard(id),
         }
     }
 }
@@ -176,13 +187,22 @@ impl Router for Scheduled {
         self.plan(node, id);
     }
 
-    fn received(&mut self, node: &mut Node<'_, Self>, _: NodeId, id: MessageId) {
-        // A copy from a router of another protocol comes without a journey.
+    fn received(&mut self, node: &mut Node<'_, Self>, peer: NodeId, id: MessageId) {
         match node.header_mut(id) {
+            Some(header) if self.planner.plans_at_each_hop() => {
+                header.trail = header.trail.with(peer);
+                self.plan(node, id);
+                self.retry(node);
+            }
+            // A copy from a router of another protocol comes without a journey.
             Some(Itinerary { hops: None, .. }) => self.plan(node, id),
-            _ if self.booked.is_some() => self.plan(node, id),
             _ => self.watch(node, id),
         }
+    }
+
+    /// A copy has waited for a shorter latency.
+    fn timer(&mut self, node: &mut Node<'_, Self>, id: u64) {
+        node.reconsider_message(MessageId(id as u32));
     }
 
     fn link_down(&mut self, node: &mut Node<'_, Self>, _: NodeId) {
@@ -195,10 +215,18 @@ impl Router for Scheduled {
                 .map(|held| held.id)
                 .collect();
             late.into_iter().for_each(|id| self.watch(node, id));
+            self.retry(node);
         }
     }
 
+    /// Hands the copy over if the peer is next and its time has come.
     fn decide(&mut self, offer: &Offer<'_, Itinerary>) -> Action<Itinerary> {
-        Itinerary::follow(offer, &self.timetable.plan)
+        match offer.header.next_hop() {
+            None => Action::Wait,
+            Some(hop) if hop.to == offer.peer && hop.not_before <= offer.now => {
+                Action::Move(Itinerary { next: offer.header.next + 1, ..offer.header.clone() })
+            }
+            Some(hop) => Action::WaitFor(hop.to),
+        }
     }
 }

@@ -29,8 +29,25 @@ pub trait Protocol: Serialize + DeserializeOwned + JsonSchema + Send + Sync + 's
         Ok(())
     }
 
+    /// What its routers can do with a link that has no way back. A run on such links says so.
+    fn one_way_links(&self) -> OneWayLinks {
+        OneWayLinks::Relay
+    }
+
     /// One router for each node, usually from [`Setup::each_node`].
     fn routers(&self, setup: &Setup<'_>) -> Result<Vec<Self::Router>, Invalid>;
+}
+
+/// What a protocol can do with a link that has no way back.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum OneWayLinks {
+    /// Relay over it and deliver over it, as over any link.
+    Relay,
+    /// Deliver over it. To choose a relay, its routers must hear from that relay.
+    Deliver,
+    /// Nothing: it needs two-way links.
+    Unused,
 }
 
 /// When a router tells its peers which messages it has. A vector counts as control traffic.

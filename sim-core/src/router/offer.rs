@@ -27,6 +27,8 @@ pub struct Offer<'a, H> {
     pub since: Time,
     /// When the contact with the peer began.
     pub contact_start: Time,
+    /// Whether this contact goes to the peer only, so that no answer need ever come.
+    pub one_way: bool,
     pub(crate) salt: u64,
 }
 

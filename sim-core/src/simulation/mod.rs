@@ -243,5 +243,6 @@ fn play(
         sampler.finish()
     });
     engine.run(plan, &mut medium, plan.end());
+    engine.await_arrivals(plan.deadline());
     samples.unwrap_or_default()
 }

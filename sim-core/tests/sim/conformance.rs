@@ -7,9 +7,9 @@ use serde_json::json;
 
 #[test]
 fn every_protocol_on_every_medium() {
-    for kind in Registry::default().kinds() {
-        assert_eq!(conformance::check(&*protocol(kind, json!({})), 1..=1000), Ok(()), "{kind}");
-    }
+    let fault =
+        |kind| Some((kind, conformance::check(&*protocol(kind, json!({})), 1..=1000).err()?));
+    assert_eq!(Vec::from_iter(Registry::default().kinds().filter_map(fault)), []);
 }
 
 #[test]
@@ -87,4 +87,38 @@ fn faulty_routers_are_stopped_and_named() {
     let fault = |hot_potato| conformance::check(&Faulty { hot_potato }, 1..=50).unwrap_err().what;
     assert!(fault(true).contains("in circles"));
     assert!(fault(false).contains("nothing was delivered"));
+}
+
+/// Hands a copy on only if that takes time, or only once the peer could answer.
+#[derive(Clone, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
+struct Subtle {
+    bounces: bool,
+}
+
+impl Protocol for Subtle {
+    const KIND: &'static str = "subtle";
+    type Router = Self;
+    fn routers(&self, setup: &Setup<'_>) -> Result<Vec<Self>, Invalid> {
+        let is_slow = setup.network().bandwidth.0.is_finite();
+        setup.each_node(|_| Self { bounces: self.bounces && is_slow })
+    }
+}
+
+impl Router for Subtle {
+    type Header = ();
+    type Packet = ();
+    fn decide(&mut self, offer: &Offer<'_, ()>) -> Action<()> {
+        if self.bounces || offer.delivers() && !offer.one_way {
+            Action::Move(())
+        } else {
+            Action::Skip
+        }
+    }
+}
+
+#[test]
+fn slow_loops_and_deafness_to_one_way_links_are_caught() {
+    let fault = |bounces| conformance::check(&Subtle { bounces }, 1..=100).unwrap_err().what;
+    assert!(fault(true).contains("handed to one node over"), "{}", fault(true));
+    assert!(fault(false).contains("one-way link"), "{}", fault(false));
 }

@@ -15,6 +15,7 @@ mod prep;
 mod rivals;
 mod rules;
 mod scenarios;
+mod scheduled;
 mod slotted;
 mod spraying;
 mod support;

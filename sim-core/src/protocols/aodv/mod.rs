@@ -6,7 +6,7 @@ mod router;
 mod routes;
 
 use crate::Invalid;
-use crate::router::{Protocol, Setup};
+use crate::router::{OneWayLinks, Protocol, Setup};
 use crate::units::Time;
 use router::Station;
 use schemars::JsonSchema;
@@ -79,6 +79,10 @@ impl Protocol for Aodv {
         Invalid::unless(self.jitter < Time::NEVER, "jitter", "must be finite")?;
         Invalid::unless(self.net_diameter > 0, "net_diameter", "must be at least 1")?;
         Invalid::unless(self.buffer_messages > 0, "buffer_messages", "must be at least 1")
+    }
+
+    fn one_way_links(&self) -> OneWayLinks {
+        OneWayLinks::Unused
     }
 
     fn routers(&self, setup: &Setup<'_>) -> Result<Vec<Station>, Invalid> {

@@ -8,7 +8,7 @@ mod router;
 mod view;
 
 use crate::Invalid;
-use crate::router::{Protocol, Setup};
+use crate::router::{OneWayLinks, Protocol, Setup};
 use crate::units::Time;
 use areas::Areas;
 use router::LinkStater;
@@ -93,6 +93,10 @@ impl Protocol for Dtlsr {
         self.0.check()
     }
 
+    fn one_way_links(&self) -> OneWayLinks {
+        OneWayLinks::Deliver
+    }
+
     fn routers(&self, setup: &Setup<'_>) -> Result<Vec<LinkStater>, Invalid> {
         self.0.routers(Weights::Delay, setup)
     }
@@ -109,6 +113,10 @@ impl Protocol for Lsr {
 
     fn check(&self) -> Result<(), Invalid> {
         self.0.check()
+    }
+
+    fn one_way_links(&self) -> OneWayLinks {
+        OneWayLinks::Deliver
     }
 
     fn routers(&self, setup: &Setup<'_>) -> Result<Vec<LinkStater>, Invalid> {

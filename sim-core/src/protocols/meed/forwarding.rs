@@ -248,6 +248,10 @@ impl<K: Knowledge> Router for Forwarder<K> {
                 None => Action::Wait,
             };
         }
+        // The destination's tables may never come over such a link, and could show no better way.
+        if offer.one_way && offer.delivers() {
+            return Action::Move(Header::default());
+        }
         let hysteresis = self.rules.hysteresis > 0.0;
         let next = if hysteresis {
             self.next_hop_with_hysteresis(destination, nodes)

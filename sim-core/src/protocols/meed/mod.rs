@@ -10,7 +10,7 @@ mod knowledge;
 mod learning;
 
 use crate::Invalid;
-use crate::router::{Protocol, Setup};
+use crate::router::{OneWayLinks, Protocol, Setup};
 use crate::units::{Share, Time};
 use foresight::Foresight;
 use forwarding::{Decision, Forwarder, Rules};
@@ -80,6 +80,10 @@ impl Protocol for Meed {
             (self.decision == Decision::PerContact, "needs decision = \"per-contact\"");
         Invalid::unless(per_contact || self.copies == 1, "copies", cause)?;
         Invalid::unless(per_contact || self.hysteresis.0 == 0.0, "hysteresis", cause)
+    }
+
+    fn one_way_links(&self) -> OneWayLinks {
+        OneWayLinks::Deliver
     }
 
     fn routers(&self, setup: &Setup<'_>) -> Result<Vec<Self::Router>, Invalid> {

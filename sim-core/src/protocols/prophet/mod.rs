@@ -6,7 +6,7 @@ mod vectors;
 
 use crate::Invalid;
 use crate::plan::NodeId;
-use crate::router::{Action, Node, Offer, Protocol, Router, Setup, Summaries};
+use crate::router::{Action, Node, Offer, OneWayLinks, Protocol, Router, Setup, Summaries};
 use crate::units::Time;
 use predictability::{Predictability, Rules, Snapshot};
 use schemars::JsonSchema;
@@ -136,6 +136,10 @@ impl Protocol for Prophet {
         Invalid::unless(self.unit.is_positive_and_finite(), "unit", "must be above 0 and finite")
     }
 
+    fn one_way_links(&self) -> OneWayLinks {
+        OneWayLinks::Deliver
+    }
+
     fn routers(&self, setup: &Setup<'_>) -> Result<Vec<Predictor>, Invalid> {
         self.routers_with(0.0, true, setup)
     }
@@ -164,6 +168,10 @@ impl Protocol for UtilityFlood {
     fn check(&self) -> Result<(), Invalid> {
         Invalid::unless((0.0..=1.0).contains(&self.threshold), "threshold", "must be from 0 to 1")?;
         Prophet { unit: self.unit, ..Prophet::default() }.check()
+    }
+
+    fn one_way_links(&self) -> OneWayLinks {
+        OneWayLinks::Deliver
     }
 
     fn routers(&self, setup: &Setup<'_>) -> Result<Vec<Predictor>, Invalid> {

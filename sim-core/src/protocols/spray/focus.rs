@@ -3,7 +3,7 @@
 use super::timers::{Sightings, Timers};
 use crate::Invalid;
 use crate::plan::NodeId;
-use crate::router::{Action, Node, Offer, Protocol, Router, Setup};
+use crate::router::{Action, Node, Offer, OneWayLinks, Protocol, Router, Setup};
 use crate::traffic::MessageId;
 use crate::units::Time;
 use schemars::JsonSchema;
@@ -31,6 +31,10 @@ impl Protocol for SprayAndFocus {
 
     fn check(&self) -> Result<(), Invalid> {
         Invalid::unless(self.copies > 0, "copies", "must be at least 1")
+    }
+
+    fn one_way_links(&self) -> OneWayLinks {
+        OneWayLinks::Deliver
     }
 
     fn routers(&self, setup: &Setup<'_>) -> Result<Vec<Focuser>, Invalid> {

@@ -3,7 +3,7 @@
 use super::timers::{Sightings, Timers};
 use crate::Invalid;
 use crate::plan::NodeId;
-use crate::router::{Action, Node, Offer, Protocol, Router, Setup, Summaries};
+use crate::router::{Action, Node, Offer, OneWayLinks, Protocol, Router, Setup, Summaries};
 use crate::units::Time;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -45,6 +45,10 @@ impl Protocol for SeekAndFocus {
             "must be from 0 to 1",
         )?;
         Invalid::unless(self.timeout > Time::ZERO, "timeout", "must be above 0")
+    }
+
+    fn one_way_links(&self) -> OneWayLinks {
+        OneWayLinks::Deliver
     }
 
     fn routers(&self, setup: &Setup<'_>) -> Result<Vec<Seeker>, Invalid> {

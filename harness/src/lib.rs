@@ -30,6 +30,7 @@ mod cli;
 mod error;
 mod limits;
 mod output;
+mod panics;
 mod statistics;
 mod table;
 mod text;

@@ -1,10 +1,14 @@
 //! `dtnlab import-one`.
 
 use super::new::{create, refuse_to_replace};
-use crate::error::say;
-use crate::{import_one, output};
+use crate::error::{Checked, Notice, announce, gather, say};
+use crate::experiment::Experiment;
+use crate::import_one::{self, Imported, Weight};
+use crate::sweep::{Run, Runner};
+use crate::{output, text};
 use anyhow::Result;
-use std::path::PathBuf;
+use dtn_sim_core::Registry;
+use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 pub(super) struct ImportOne {
@@ -20,13 +24,49 @@ pub(super) struct ImportOne {
 }
 
 impl ImportOne {
-    pub(super) fn execute(&self) -> Result<()> {
+    pub(super) fn execute(&self, registry: &Registry) -> Result<()> {
         self.out.as_deref().map(refuse_to_replace).transpose()?;
-        let imported = import_one::import(&self.settings, self.runs.map(usize::from))?;
-        imported.remarks.iter().for_each(|remark| say(crate::text::printable(remark)));
-        self.out.as_ref().map_or_else(
-            || output::print(imported.text.trim_end()),
-            |file| create(file, &imported.text, imported.is_ready),
-        )
+        let file = self.out.as_deref().unwrap_or(Path::new("imported.toml"));
+        let folder = file.parent().unwrap_or(Path::new(""));
+        output::create_folder(folder)?;
+        let mut imported = import_one::import(&self.settings, self.runs.map(usize::from), folder)?;
+        let mut notices = Vec::new();
+        if imported.remarks.count(Weight::Blocks) == 0 {
+            let checked;
+            (checked, notices) = gather(|| try_out(&imported, file, registry));
+            if let Err(error) = checked {
+                let cause = error.0.lines().next().unwrap_or_default();
+                imported.remarks.add(
+                    Weight::Blocks,
+                    format!("the experiment is refused as it stands: {cause}"),
+                );
+            }
+        }
+        imported.remarks.lines(false).iter().for_each(say);
+        notices.into_iter().filter(|notice| matches!(notice, Notice::Note(_))).for_each(announce);
+        let next = match [Weight::Blocks, Weight::ChangesResults]
+            .map(|weight| imported.remarks.count(weight))
+        {
+            [0, 0] => "now run".into(),
+            [0, lost] => format!(
+                "it lacks {} that results depend on, as said above; to see it all the same, run",
+                text::count(lost, "thing")
+            ),
+            _ => "edit it as said above, and then run".into(),
+        };
+        match &self.out {
+            Some(file) => create(file, &imported.text(), &next),
+            None => output::print(imported.text().trim_end()),
+        }
     }
+}
+
+/// Checks the experiment as `dtnlab run` will, with its data, short of running it.
+fn try_out(imported: &Imported, file: &Path, registry: &Registry) -> Checked<()> {
+    let experiment = Experiment::from_text(&imported.tables, file, registry)?;
+    let runner = Runner::new(&experiment);
+    crate::sweep::survey(&experiment, &runner)?;
+    let runs =
+        (0..experiment.grid.points.len()).map(|point| Run { point, seed: experiment.seeds[0] });
+    runner.check(&Vec::from_iter(runs))
 }

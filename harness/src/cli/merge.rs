@@ -26,6 +26,7 @@ impl Merge {
                     experiment,
                     &mut cache,
                     stages.runs(),
+                    &sweep::survey(experiment, &sweep::Runner::new(experiment))?,
                     &experiment.about.folders(&self.selection.out),
                 )?;
             } else {

@@ -64,7 +64,7 @@ enum Command {
     Report(report::Report),
     /// Say how many copies Spray and Wait needs to stay within a multiple of the optimal delay
     Copies(copies::Copies),
-    /// Look into a contact trace
+    /// Look into a contact trace, or the contacts of an experiment's scenario
     #[command(subcommand)]
     Trace(trace::TraceCommand),
     /// Write an experiment file from settings of the ONE simulator
@@ -91,14 +91,14 @@ pub fn main(registry: Registry) -> ExitCode {
         Command::Check(command) => command.execute(&registry),
         Command::Report(command) => command.execute(&registry),
         Command::Copies(command) => command.execute(),
-        Command::Trace(command) => command.execute(),
+        Command::Trace(command) => command.execute(&registry),
         Command::New(command) => command.execute(),
         Command::Compare(command) => command.execute(&registry),
         Command::Explain(command) => command.execute(&registry),
         Command::Reproduce(command) => command.execute(&registry),
         Command::Submit(command) => command.execute(&registry),
         Command::Merge(command) => command.execute(&registry),
-        Command::ImportOne(command) => command.execute(),
+        Command::ImportOne(command) => command.execute(&registry),
         Command::List(command) => command.execute(&registry),
         Command::Schema => output::print(format_args!("{:#}", schema::json_schema(&registry))),
         Command::Completions { shell } => complete(shell),

@@ -21,12 +21,11 @@ pub(super) fn refuse_to_replace(file: &Path) -> Result<()> {
     Ok(())
 }
 
-/// Writes an experiment file, unless that would replace one.
-pub(super) fn create(file: &Path, text: &str, is_ready: bool) -> Result<()> {
+/// Writes an experiment file, unless that would replace one. `next` leads up to the command that runs it.
+pub(super) fn create(file: &Path, text: &str, next: &str) -> Result<()> {
     refuse_to_replace(file)?;
     output::write(file, text)?;
-    let next = if is_ready { "now" } else { "edit it as said above, and then" };
-    say(format_args!("wrote {0}; {next} run `dtnlab run {0}`", file.display()));
+    say(format_args!("wrote {0}; {next} `dtnlab run {0}`", file.display()));
     Ok(())
 }
 
@@ -39,7 +38,7 @@ impl New {
                 self.file.with_extension("toml")
             },
             include_str!("new.toml"),
-            true,
+            "now run",
         )
     }
 }

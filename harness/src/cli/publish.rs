@@ -1,6 +1,6 @@
 //! Turns finished runs into an experiment's tables, figures, claims and report.
 
-use crate::error::{note, say};
+use crate::error::{Notice, note, say};
 use crate::experiment::{Data, Experiment, Folders};
 use crate::report::html::Page;
 use crate::results::{Results, csv, summary};
@@ -18,6 +18,7 @@ pub(super) fn publish(
     experiment: &Experiment,
     cache: &mut Cache,
     mut runs: Vec<Run>,
+    notices: &[Notice],
     folders: &Folders,
 ) -> Result<()> {
     runs.retain(|&run| cache.get(run).is_some());
@@ -48,6 +49,7 @@ pub(super) fn publish(
     let page = Page {
         experiment,
         identity: &cache.identity,
+        notices,
         summary: &headline,
         points: points.len(),
         claims: &scored,

@@ -45,7 +45,8 @@ impl Run {
 
     fn foresee(&self, experiment: &Experiment, build: &str) -> Result<()> {
         let cache = Cache::read(experiment, build, &self.selection.out)?;
-        let mut stages = Stages::new(experiment);
+        let (runner, mut stages) = (sweep::Runner::new(experiment), Stages::new(experiment));
+        sweep::survey(experiment, &runner)?;
         while cache.lacking(&stages.share(self.shard)).is_empty()
             && stages.advance(|run| cache.get(run))
         {}
@@ -59,7 +60,7 @@ impl Run {
             lacking.len()
         );
         if !lacking.is_empty() {
-            let (time, tried) = sweep::forecast(experiment, &lacking)?;
+            let (time, tried) = sweep::forecast(experiment, &runner, &lacking)?;
             let time = text::measured(time.as_secs_f64(), None, Some(Dimension::Time));
             line += &format!(", in about {time} (estimated from {tried} of them)");
             line.extend(stages.is_open_ended().then_some("; their results may call for more"));
@@ -95,7 +96,7 @@ pub(super) fn run_all(
         report_failures(selection, experiment, &done.failed);
         failures += done.failed.len();
         if shard.is_none() && done.failed.len() < count.max(1) {
-            publish(experiment, &mut cache, done.runs, &folders)?;
+            publish(experiment, &mut cache, done.runs, &done.notices, &folders)?;
         }
     }
     ensure!(failures == 0, "{failures} runs failed, and are left out of the tables");

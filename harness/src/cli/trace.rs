@@ -1,21 +1,24 @@
 //! `dtnlab trace`.
 
-use crate::error::{BadInput, say};
+use super::quote;
+use crate::error::{BadInput, Checked, Notice, gather, say};
+use crate::experiment::{Experiment, to_text};
 use crate::input::trace::{Trace, write};
 use crate::text::{self, Sheet};
 use crate::{figure, output};
 use anyhow::Result;
+use dtn_sim_core::Registry;
 use dtn_sim_core::plan::{ContactPlan, PlanStats};
 use dtn_sim_core::units::Dimension;
 use std::io::{BufWriter, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 #[derive(clap::Subcommand)]
 pub(super) enum TraceCommand {
-    /// Count a trace's nodes, contacts and pairs, and give its mean times
+    /// Count the nodes, contacts and pairs of a trace or of an experiment's scenario, and give its mean times
     Stats {
         #[command(flatten)]
-        trace: Trace,
+        input: Input,
         /// Print JSON, with times in seconds
         #[arg(long)]
         json: bool,
@@ -23,10 +26,10 @@ pub(super) enum TraceCommand {
         #[arg(long, value_name = "DIR", visible_alias = "out")]
         plot: Option<PathBuf>,
     },
-    /// Write a trace in another format, with its contacts merged
+    /// Write the contacts of a trace or of an experiment's scenario, merged
     Convert {
         #[command(flatten)]
-        trace: Trace,
+        input: Input,
         /// The format to write
         #[arg(long, value_enum, default_value_t = Written::Csv)]
         to: Written,
@@ -37,6 +40,95 @@ pub(super) enum TraceCommand {
         #[arg(long)]
         renumber: bool,
     },
+}
+
+#[derive(clap::Args)]
+pub(super) struct Input {
+    #[command(flatten)]
+    trace: Trace,
+    /// For an experiment file, which ends in .toml: change a setting, such as scenario.range="50 m" or seeds=[7]
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+}
+
+/// Contacts, the files that they come from, and what there is to say of those.
+struct Contacts {
+    plan: ContactPlan,
+    files: Vec<PathBuf>,
+    notices: Vec<Notice>,
+}
+
+impl Input {
+    fn read(&self, registry: &Registry) -> Checked<Contacts> {
+        let (mut files, is_plain) =
+            (self.trace.path.clone(), self.trace == Trace::of(self.trace.path.clone()));
+        let is_experiment =
+            |file: &PathBuf| file.extension().is_some_and(|end| end.eq_ignore_ascii_case("toml"));
+        match &files[..] {
+            [file] if is_experiment(file) && is_plain => {
+                let (read, notices) = gather(|| Experiment::scenario(file, &self.set, registry));
+                let (plan, named) = read?;
+                files.extend(named.into_iter().map(PathBuf::from));
+                Ok(Contacts { plan, files, notices })
+            }
+            _ if files.iter().any(is_experiment) => Err(BadInput(
+                "an experiment file stands alone, and --set changes its settings".into(),
+            )),
+            _ if !self.set.is_empty() => Err(BadInput(
+                "--set is for an experiment file; a trace has flags of its own".into(),
+            )),
+            _ => {
+                let (plan, notices) = gather(|| self.trace.read());
+                let reword = |notice| {
+                    if let Notice::Note(text) = notice {
+                        Notice::Note(with_flags(&text))
+                    } else {
+                        notice
+                    }
+                };
+                let plan = plan.map_err(|BadInput(text)| BadInput(with_flags(&text)))?;
+                Ok(Contacts { plan, files, notices: notices.into_iter().map(reword).collect() })
+            }
+        }
+    }
+}
+
+/// Advice quotes a key as an experiment file has it. This adds the flag that does the same here.
+fn with_flags(text: &str) -> String {
+    let flag = |setting: &str| {
+        let (key, value) = setting.parse::<toml::Table>().ok()?.into_iter().next()?;
+        let flag = format!("--{}", key.replace('_', "-"));
+        Some(match serde_json::to_value(value).ok()? {
+            _ if key == "kind" => return None,
+            serde_json::Value::Bool(_) => flag,
+            serde_json::Value::Array(items) => {
+                format!("{flag} {}", word(&Vec::from_iter(items.iter().map(to_text)).join(",")))
+            }
+            value => format!("{flag} {}", word(&to_text(&value))),
+        })
+    };
+    let part = |(index, part): (usize, &str)| match flag(part) {
+        _ if index % 2 == 0 => part.into(),
+        Some(flag) => format!("`{part}` ({flag})"),
+        None => format!("`{part}`"),
+    };
+    if text.matches('`').count() % 2 == 1 {
+        text.into()
+    } else {
+        text.split('`').enumerate().map(part).collect()
+    }
+}
+
+fn word(text: &str) -> String {
+    if text.bytes().all(|byte| byte.is_ascii_alphanumeric() || b",=_-".contains(&byte)) {
+        text.into()
+    } else {
+        quote(text)
+    }
+}
+
+fn is_same_file(one: &Path, other: &Path) -> bool {
+    one.canonicalize().is_ok_and(|one| other.canonicalize().is_ok_and(|other| one == other))
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -56,10 +148,15 @@ impl Written {
 }
 
 impl TraceCommand {
-    pub(super) fn execute(&self) -> Result<()> {
+    pub(super) fn execute(&self, registry: &Registry) -> Result<()> {
         match self {
-            Self::Stats { trace, json, plot } => {
-                let plan = trace.read()?;
+            Self::Stats { input, json, plot } => {
+                let Contacts { plan, notices, .. } = input.read(registry)?;
+                // What the file was taken for is part of the answer, unless that is for a program.
+                let (read, notes): (Vec<_>, Vec<_>) = notices
+                    .iter()
+                    .partition(|notice| !json && matches!(notice, Notice::Read { .. }));
+                notes.iter().for_each(say);
                 if let Some(folder) = plot {
                     let lengths =
                         plan.contacts().iter().map(|contact| contact.end - contact.start).collect();
@@ -75,19 +172,23 @@ impl TraceCommand {
                 output::print(if *json {
                     serde_json::to_string_pretty(&plan.stats())?
                 } else {
-                    describe(&plan.stats())?.plain()
+                    read.iter().fold(describe(&plan.stats())?.plain(), |text, read| {
+                        format!("{text}\n{read}")
+                    })
                 })
             }
-            Self::Convert { trace, out: Some(out), .. }
-                if out
-                    .canonicalize()
-                    .is_ok_and(|out| trace.path.canonicalize().is_ok_and(|path| path == out)) =>
-            {
-                Err(BadInput(format!("{} is the trace itself; name another file", out.display()))
-                    .into())
-            }
-            Self::Convert { trace, to, out, renumber } => {
-                let plan = trace.read()?;
+            Self::Convert { input, to, out, renumber } => {
+                let Contacts { plan, files, notices } = input.read(registry)?;
+                if let Some(out) =
+                    out.as_ref().filter(|out| files.iter().any(|file| is_same_file(out, file)))
+                {
+                    return Err(BadInput(format!(
+                        "{} is the trace itself; name another file",
+                        out.display()
+                    ))
+                    .into());
+                }
+                notices.iter().for_each(say);
                 match out {
                     Some(path) => output::write_with(path, |file| to.write(&plan, *renumber, file)),
                     None => {

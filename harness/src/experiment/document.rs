@@ -207,7 +207,8 @@ impl Node {
 
     fn to_paths(&self) -> Value {
         match &self.content {
-            Content::Scalar(Value::String(path)) => {
+            // That is standard input, from any folder.
+            Content::Scalar(Value::String(path)) if path != "-" => {
                 self.text.folder.join(path).to_string_lossy().into()
             }
             Content::List(items) => items.iter().map(Self::to_paths).collect(),

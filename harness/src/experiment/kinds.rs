@@ -1,5 +1,6 @@
 //! Every kind of scenario and traffic, by name.
 
+use crate::input::Shelf;
 use crate::input::access_points::AccessPoints;
 use crate::input::gtfs::Buses;
 use crate::input::messages::MessageFile;
@@ -15,6 +16,7 @@ use dtn_sim_core::{Invalid, from_table, unknown_name};
 use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use serde_json::{Map, Value};
+use std::sync::Arc;
 
 pub(crate) fn scenarios() -> Vec<Kind<dyn Scenario>> {
     let mut kinds = vec![
@@ -25,23 +27,25 @@ pub(crate) fn scenarios() -> Vec<Kind<dyn Scenario>> {
         scenario::<Fixed>("fixed"),
         scenario::<RandomWalk>("random-walk"),
     ];
-    kinds.extend(movements().into_iter().map(one_group));
+    let shelf = Arc::new(Shelf::default());
+    kinds.extend(movements(&shelf).into_iter().map(one_group));
+    let movements = movements(&shelf);
     kinds.push(Kind {
         name: "groups",
         parts: vec![Groups::json_schema, Plane::json_schema],
-        make: Box::new(several_groups),
+        make: Box::new(move |keys| several_groups(&movements, keys)),
     });
     kinds
 }
 
-fn movements() -> Vec<Kind<dyn Movement>> {
+fn movements(shelf: &Arc<Shelf>) -> Vec<Kind<dyn Movement>> {
     vec![
         movement::<RandomWaypoint>("random-waypoint"),
         movement::<RandomDirection>("random-direction"),
         movement::<Stationary>("stationary"),
-        recording(),
-        on_streets("streets", Streets::load),
-        on_streets("route", Route::load),
+        recording(Arc::clone(shelf)),
+        on_streets("streets", Streets::load, Arc::clone(shelf)),
+        on_streets("route", Route::load, Arc::clone(shelf)),
     ]
 }
 
@@ -75,10 +79,14 @@ impl<S: Serialize + DeserializeOwned + JsonSchema + 'static> Settings for S {}
 /// Reads `keys` as an `S`, and gives them back with its defaults.
 pub(super) fn read<S: Settings>(keys: Keys) -> Result<(S, Keys), Invalid> {
     let settings: S = from_table(&Value::Object(keys))?;
-    let Ok(Value::Object(resolved)) = serde_json::to_value(&settings) else {
-        return Err(Invalid::new("", "expected a table"));
-    };
-    Ok((settings, resolved))
+    resolved(&settings).map(|resolved| (settings, resolved))
+}
+
+fn resolved(settings: &impl Serialize) -> Result<Keys, Invalid> {
+    match serde_json::to_value(settings) {
+        Ok(Value::Object(resolved)) => Ok(resolved),
+        _ => Err(Invalid::new("", "expected a table")),
+    }
 }
 
 /// Takes `names` out of `keys` and reads them as an `S`.
@@ -106,9 +114,10 @@ fn movement<S: Settings + Movement>(name: &'static str) -> Kind<dyn Movement> {
     kind
 }
 
-fn recording() -> Kind<dyn Movement> {
-    let make = |keys: Keys| {
-        read::<Recording>(keys).and_then(|(recording, resolved)| Ok((recording.load()?, resolved)))
+fn recording(shelf: Arc<Shelf>) -> Kind<dyn Movement> {
+    let make = move |keys: Keys| {
+        let (mut recording, _) = read::<Recording>(keys)?;
+        Ok((recording.load(&shelf)?, resolved(&recording)?))
     };
     Kind {
         name: "recording",
@@ -119,12 +128,16 @@ fn recording() -> Kind<dyn Movement> {
 
 fn on_streets<S: Settings>(
     name: &'static str,
-    load: fn(S, Pace) -> Result<Box<dyn Movement>, Invalid>,
+    load: fn(&mut S, Pace, &Shelf) -> Result<Box<dyn Movement>, Invalid>,
+    shelf: Arc<Shelf>,
 ) -> Kind<dyn Movement> {
     let make = move |mut keys: Keys| {
-        let ((pace, more), (settings, resolved)) =
+        let ((pace, more), (mut settings, _)) =
             (take::<Pace>(&mut keys, &["speed", "pause", "warm_up"])?, read::<S>(keys)?);
-        Ok((load(settings, pace)?, resolved.into_iter().chain(more).collect()))
+        Ok((
+            load(&mut settings, pace, &shelf)?,
+            resolved(&settings)?.into_iter().chain(more).collect(),
+        ))
     };
     Kind {
         name,
@@ -142,10 +155,12 @@ struct Groups {
     group: Vec<Keys>,
 }
 
-fn several_groups(mut keys: Keys) -> Made<dyn Scenario> {
+fn several_groups(kinds: &[Kind<dyn Movement>], mut keys: Keys) -> Made<dyn Scenario> {
     let ((plane, mut resolved), (Groups { group: tables }, _)) =
         (take::<Plane>(&mut keys, Plane::KEYS)?, read(keys)?);
-    let (kinds, mut groups, mut settings) = (movements(), Vec::<Group>::new(), Vec::new());
+    let (mut groups, mut settings) = (Vec::<Group>::new(), Vec::new());
+    // All files in degrees are projected about one point: one that is given, or else the first's own.
+    let mut origin = tables.iter().find_map(|keys| keys.get("origin").cloned());
     for (index, mut keys) in tables.into_iter().enumerate() {
         let name = keys
             .shift_remove("name")
@@ -159,11 +174,17 @@ fn several_groups(mut keys: Keys) -> Made<dyn Scenario> {
             "a group needs a name of its own that does not end in a digit",
         )
         .and_then(|()| {
-            with_kind(&kinds, "movement", keys, &["name"], |kind, keys| {
+            with_kind(kinds, "movement", keys, &["name"], |kind, mut keys| {
+                if let Some(origin) =
+                    origin.clone().filter(|_| key_names(&kind.parts).contains(&"origin".into()))
+                {
+                    keys.entry("origin").or_insert(origin);
+                }
                 group(kind, name.clone(), keys)
             })
         });
         let (group, mut more) = made.map_err(|error| error.within(&format!("group.{index}")))?;
+        origin = origin.or(more.get("origin").filter(|origin| !origin.is_null()).cloned());
         more.insert("name".into(), name.into());
         groups.push(group);
         settings.push(Value::Object(more));

@@ -14,7 +14,11 @@ pub(super) struct Loader {
 }
 
 fn parse_file(path: &Path) -> Checked<Node> {
-    let content = Lines::read_all(&Source::file(path))?;
+    parse(Lines::read_all(&Source::file(path))?, path)
+}
+
+/// `content` as if it stood in the file `path`.
+pub(super) fn parse(content: String, path: &Path) -> Checked<Node> {
     Node::parse(Text {
         name: path.display().to_string(),
         folder: path.parent().unwrap_or(path).into(),

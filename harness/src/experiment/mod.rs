@@ -26,12 +26,14 @@ pub(crate) use filter::Filter;
 pub(crate) use grid::{Grid, Point};
 pub(crate) use labels::{to_cell, to_text};
 pub(crate) use range::Scale;
+pub(crate) use sections::{files_of, visit_paths};
 
-use crate::error::{BadInput, Checked};
+use crate::error::{BadInput, Checked, announce, note};
 use crate::{limits, table::Table, text};
 use columns::is_reserved;
 use document::{Content, Node};
 use dtn_sim_core::Registry;
+use dtn_sim_core::plan::ContactPlan;
 use load::Loader;
 use std::path::{Path, PathBuf};
 
@@ -103,9 +105,59 @@ impl Experiment {
         format!("{}, seed {seed}", self.phrase(&self.grid.labels, point, &self.grid.keys()))
     }
 
-    fn load(path: &Path, overrides: &Overrides, registry: &Registry) -> Checked<Self> {
+    /// The contacts of a file's first scenario for its first seed, and the files that they come from.
+    /// The file needs no table but `[scenario]`.
+    pub(crate) fn scenario(
+        path: &Path,
+        set: &[String],
+        registry: &Registry,
+    ) -> Checked<(ContactPlan, Vec<String>)> {
         let mut loader = Loader::default();
         let mut root = loader.file(path)?;
+        let lacking = "protocol = [{ kind = 'direct' }]\ntraffic = { kind = 'none' }";
+        let mut whole = load::parse(lacking.into(), path)?;
+        if root.get("traffic").is_some() {
+            whole.remove("traffic");
+        }
+        if root.get("protocol").is_none() {
+            ["figure", "claim", "theory", "precision"].iter().for_each(|key| _ = root.remove(key));
+        }
+        whole.overlay(&root);
+        let overrides = Overrides { seeds: None, set: set.into() };
+        let Self { grid, seeds, .. } = Self::resolve(whole, path, &overrides, registry, loader)?;
+        let point = *grid.points.first().ok_or_else(|| root.error("the experiment has no run"))?;
+        let scenario = &grid.scenarios[point.scenario];
+        scenario.notices.iter().cloned().for_each(announce);
+        if grid.scenarios.len() > 1 {
+            note(format!(
+                "the experiment has {} scenarios, and this is the first; --set picks another",
+                grid.scenarios.len()
+            ));
+        }
+        let plan =
+            scenario.value.plan(seeds[0]).map_err(|error| grid.written(point).blame(&error))?;
+        Ok((plan, files_of(&scenario.settings)))
+    }
+
+    fn load(path: &Path, overrides: &Overrides, registry: &Registry) -> Checked<Self> {
+        let mut loader = Loader::default();
+        Self::resolve(loader.file(path)?, path, overrides, registry, loader)
+    }
+
+    /// The experiment that `content` would be as the file `path`.
+    pub(crate) fn from_text(content: &str, path: &Path, registry: &Registry) -> Checked<Self> {
+        let mut loader = Loader::default();
+        let root = loader.extend(load::parse(content.into(), path)?)?;
+        Self::resolve(root, path, &Overrides::default(), registry, loader)
+    }
+
+    fn resolve(
+        mut root: Node,
+        path: &Path,
+        overrides: &Overrides,
+        registry: &Registry,
+        mut loader: Loader,
+    ) -> Checked<Self> {
         overrides.set.iter().try_for_each(|assignment| load::set(&mut root, assignment))?;
         root.only_keys(&[&about::KEYS[..], &OTHER_KEYS, &axes::SECTIONS].concat())?;
         let about = about::read(&root, path)?;

@@ -2,7 +2,7 @@
 
 use super::document::Node;
 use super::kinds::{self, Keys, Kind};
-use crate::error::Checked;
+use crate::error::{Checked, Notice, gather};
 use dtn_sim_core::network::Network;
 use dtn_sim_core::plan::ContactPlan;
 use dtn_sim_core::scenario::Scenario;
@@ -20,6 +20,8 @@ pub(crate) struct Section<T> {
     pub(crate) settings: Value,
     /// Where they were written.
     pub(crate) node: Node,
+    /// What there is to say of the files that were read to resolve it.
+    pub(crate) notices: Vec<Notice>,
 }
 
 fn section<T>(
@@ -29,10 +31,34 @@ fn section<T>(
 ) -> Checked<Section<T>> {
     node.entries()?;
     let Value::Object(keys) = node.to_value() else { unreachable!("it has entries") };
-    match make(keys) {
-        Ok((value, settings)) => Ok(Section { value, settings: settings.into(), node }),
-        Err(error) => Err(node.nested(name).blame(&error.within(name))),
+    match gather(|| make(keys)) {
+        (Ok((value, settings)), notices) => {
+            Ok(Section { value, settings: settings.into(), node, notices })
+        }
+        (Err(error), _) => Err(node.nested(name).blame(&error.within(name))),
     }
+}
+
+/// Calls `visit` on every path in `settings`, however deep.
+pub(crate) fn visit_paths(settings: &mut Value, visit: &mut impl FnMut(&mut String)) {
+    fn walk(value: &mut Value, is_path: bool, visit: &mut impl FnMut(&mut String)) {
+        match value {
+            Value::String(path) if is_path => visit(path),
+            Value::Array(items) => items.iter_mut().for_each(|item| walk(item, is_path, visit)),
+            Value::Object(keys) => {
+                keys.iter_mut().for_each(|(key, item)| walk(item, key == "path", visit))
+            }
+            _ => {}
+        }
+    }
+    walk(settings, false, visit);
+}
+
+/// The files that `settings` name.
+pub(crate) fn files_of(settings: &Value) -> Vec<String> {
+    let mut files = Vec::new();
+    visit_paths(&mut settings.clone(), &mut |path| files.push(std::mem::take(path)));
+    files
 }
 
 /// What any kind of scenario may also have.
@@ -42,7 +68,7 @@ pub(crate) struct Window {
     /// When runs start, on the scenario's clock. Messages from before it are left out.
     #[serde(default)]
     start: Option<Time>,
-    /// When they end.
+    /// When they end, with whatever is still in flight lost. Default: at the scenario's end, once that has arrived.
     #[serde(default)]
     end: Option<Time>,
     /// What a generated scenario stands in for. Figures say so, unless `path` gives real data.
@@ -57,10 +83,10 @@ pub(crate) struct ScenarioSpec {
 
 impl ScenarioSpec {
     pub(crate) fn plan(&self, seed: u64) -> Result<ContactPlan, Invalid> {
-        let whole = self
-            .window
-            .end
-            .map_or_else(|| self.source.plan(seed), |end| self.source.plan_until(seed, end));
+        let whole = match self.window.end {
+            Some(end) => self.source.plan_until(seed, end),
+            None => self.source.plan(seed).map(ContactPlan::awaiting_arrivals),
+        };
         let plan = whole.and_then(|plan| match (self.window.start, self.window.end) {
             (None, None) => Ok(plan),
             (start, end) => plan.between(start, end),

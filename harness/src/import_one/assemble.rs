@@ -1,5 +1,6 @@
 //! Folds the ONE's runs into seeds, protocols and a sweep.
 
+use super::remarks::Weight;
 use super::settings::Settings;
 use super::translate::Translated;
 use crate::error::{BadInput, Checked};
@@ -40,7 +41,7 @@ pub(super) fn assemble(
         distinct(runs.iter().map(|run| (run.seed, &run.tables, &run.protocol))).len(),
     );
     if combinations > asked {
-        settings.remark(format!("Every seed, router and scenario is combined: {combinations} runs, where the ONE would make {asked}."));
+        settings.remark(Weight::Informs, format!("Every seed, router and scenario is combined: {combinations} runs, where the ONE would make {asked}."));
     }
     let kinds: Vec<Value> = protocols.iter().map(|protocol| protocol["kind"].clone()).collect();
     for protocol in protocols

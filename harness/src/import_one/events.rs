@@ -3,8 +3,10 @@
 use super::settings::Settings;
 use super::translate::{Group, merged, quantities};
 use crate::error::Checked;
-use crate::input::{Source, messages};
+use crate::input::Source;
+use crate::input::lines::Lines;
 use dtn_sim_core::units::Dimension::{Size, Time};
+use rustc_hash::FxHashSet;
 use serde_json::{Value, json};
 use std::path::PathBuf;
 
@@ -15,12 +17,48 @@ pub(super) struct Events {
     messages: Option<Result<PathBuf, usize>>,
 }
 
+/// What a file of events has.
+#[derive(Default)]
+struct Contents {
+    contacts: bool,
+    messages: bool,
+    /// Ups of a link that is up.
+    overlaps: bool,
+    /// Events on messages other than making one, and requests for a response.
+    responses: bool,
+}
+
+impl Contents {
+    fn of(source: &Source) -> Checked<Self> {
+        let (mut lines, mut found, mut up) =
+            (Lines::open(source)?, Self::default(), FxHashSet::default());
+        while lines.advance_to_content()? {
+            match Vec::from_iter(lines.line().split_whitespace())[..] {
+                [_, action, a, b, state, ..] if action.eq_ignore_ascii_case("CONN") => {
+                    let pair = [a.min(b), a.max(b)].join(" ");
+                    found.contacts = true;
+                    if !state.eq_ignore_ascii_case("up") {
+                        up.remove(&pair);
+                    } else if !found.overlaps && up.len() < dtn_sim_core::limits::NODES {
+                        found.overlaps = !up.insert(pair);
+                    }
+                }
+                [_, "C", ref rest @ ..] => {
+                    found.messages = true;
+                    found.responses |= rest.get(4).is_some_and(|size| *size != "0");
+                }
+                _ => found.responses = true,
+            }
+        }
+        Ok(found)
+    }
+}
+
 impl Events {
     pub(super) fn read(settings: &Settings) -> Checked<Self> {
         let mut events = Self::default();
         for number in 1..=settings.count("Events.nrof", 1000)? {
-            let left_out =
-                |what: &str| settings.remark(format!("Not carried over: Events{number}, {what}."));
+            let left_out = |what: &str| settings.lose(format!("Events{number}, {what}."));
             let mut class = settings.text(&format!("Events{number}.class"));
             // A file wins over the class.
             if settings.get(&format!("Events{number}.filePath")).is_some() {
@@ -31,10 +69,20 @@ impl Events {
                 "MessageEventGenerator" => (None, Some(Err(number))),
                 "ExternalEventsQueue" => {
                     let path = settings.path(&format!("Events{number}.filePath"))?;
-                    let (contacts, messages) =
-                        messages::survey(&Source::file(&path)).map_err(|error| {
+                    let Contents { contacts, messages, overlaps, responses } =
+                        Contents::of(&Source::file(&path)).map_err(|error| {
                             settings.error(&format!("Events{number}.filePath"), error)
                         })?;
+                    if overlaps {
+                        left_out(
+                            "where links that are up come up again: the ONE ends such a contact at its first down, and here ups and downs nest",
+                        );
+                    }
+                    if responses {
+                        left_out(
+                            "its requests for a response, or its events that send, deliver or drop a message",
+                        );
+                    }
                     (contacts.then(|| path.clone()), messages.then_some(Ok(path)))
                 }
                 _ => {

@@ -2,40 +2,67 @@
 
 mod assemble;
 mod events;
+mod leftovers;
+mod movement;
+mod remarks;
 mod settings;
 mod translate;
 
-use crate::error::Checked;
-use settings::Settings;
-use std::fmt::Write;
-use std::path::PathBuf;
+pub(crate) use remarks::{Remarks, Weight};
 
-/// How a remark begins if the experiment cannot run until it is dealt with.
-const BLOCKER: &str = "To do before running";
+use crate::error::Checked;
+use crate::experiment::visit_paths;
+use settings::Settings;
+use std::path::{Component, Path, PathBuf};
 
 /// The experiment, and what could not be carried over.
 pub(crate) struct Imported {
-    pub(crate) text: String,
-    pub(crate) remarks: Vec<String>,
-    pub(crate) is_ready: bool,
+    pub(crate) tables: String,
+    pub(crate) remarks: Remarks,
 }
 
-/// Later files override earlier ones. `runs` is how many run indices the ONE would be given.
-pub(crate) fn import(files: &[PathBuf], runs: Option<usize>) -> Checked<Imported> {
+impl Imported {
+    /// The file, with the remarks at its top.
+    pub(crate) fn text(&self) -> String {
+        let comments = self.remarks.lines(true).into_iter().map(|line| format!("# {line}\n"));
+        format!(
+            "# Imported from the ONE's settings.\n{}\n{}",
+            comments.collect::<String>(),
+            self.tables
+        )
+    }
+}
+
+/// For a file in `folder`. Later files override earlier ones. `runs` is how many run indices the
+/// ONE would be given.
+pub(crate) fn import(files: &[PathBuf], runs: Option<usize>, folder: &Path) -> Checked<Imported> {
     let mut settings = Settings::read(files)?;
     let (mut translated, mut names) = (Vec::new(), Vec::new());
     for run in 0..runs.map_or_else(|| settings.runs(), Ok)? {
         settings.run = run;
         names.push(settings.get("Scenario.name").unwrap_or_default());
-        translated.push(translate::translate(&settings)?);
+        let mut run = translate::translate(&settings)?;
+        visit_paths(&mut run.tables, &mut |path| *path = relative(Path::new(path), folder));
+        translated.push(run);
     }
-    let body = assemble::assemble(&translated, &names, &settings)?;
-    let mut remarks = settings.remarks();
-    remarks.sort_by_key(|remark| remark.starts_with(BLOCKER));
-    let is_ready = !remarks.iter().any(|remark| remark.starts_with(BLOCKER));
-    let mut text = String::from("# Imported from the ONE's settings.\n");
-    for remark in &remarks {
-        _ = writeln!(text, "# {}", crate::text::printable(remark));
-    }
-    Ok(Imported { text: format!("{text}\n{body}"), remarks, is_ready })
+    let tables = assemble::assemble(&translated, &names, &settings)?;
+    leftovers::weigh(&settings);
+    Ok(Imported { tables, remarks: settings.into_remarks() })
+}
+
+/// The way from `folder` to `file`, so that the two can move together.
+fn relative(file: &Path, folder: &Path) -> String {
+    // `..` leads out of the real folder, and not of a link to it.
+    let real = |folder: &Path| {
+        let folder = Path::new(".").join(folder);
+        folder.canonicalize().or_else(|_| std::path::absolute(&folder)).unwrap_or(folder)
+    };
+    let (from, to) = (
+        real(folder),
+        real(file.parent().unwrap_or(file)).join(file.file_name().unwrap_or_default()),
+    );
+    let shared =
+        from.components().zip(to.components()).take_while(|(ours, theirs)| ours == theirs).count();
+    let up = from.components().skip(shared).filter(|_| shared > 0).map(|_| Component::ParentDir);
+    up.chain(to.components().skip(shared)).collect::<PathBuf>().to_string_lossy().into()
 }

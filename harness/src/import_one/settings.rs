@@ -1,5 +1,6 @@
 //! The ONE's settings files, with a record of which settings have been used.
 
+use super::remarks::{Remarks, Weight};
 use crate::error::{BadInput, Checked};
 use crate::input::{Source, lines::Lines, scaled_size};
 use indexmap::{IndexMap, IndexSet};
@@ -41,7 +42,7 @@ pub(super) struct Settings {
     /// The run index, which picks from `[a; b]`.
     pub(super) run: usize,
     used: RefCell<IndexSet<String>>,
-    remarks: RefCell<IndexSet<String>>,
+    remarks: RefCell<Remarks>,
 }
 
 fn choices(value: &str) -> Vec<&str> {
@@ -63,9 +64,9 @@ impl Settings {
             .find(|path| !is_given && path.is_file());
         let mut settings =
             Self { has_defaults: is_given || defaults.is_some(), folders, ..Self::default() };
-        defaults
-            .iter()
-            .for_each(|path| settings.remark(format!("The defaults are from {}.", path.display())));
+        defaults.iter().for_each(|path| {
+            settings.remark(Weight::Informs, format!("The defaults are from {}.", path.display()))
+        });
         defaults.iter().chain(files).try_for_each(|file| settings.add(file))?;
         Ok(settings)
     }
@@ -109,21 +110,26 @@ impl Settings {
             .ok_or_else(|| BadInput(format!("the lists make over {MOST_RUNS} runs; give --runs")))
     }
 
-    pub(super) fn remark(&self, text: String) {
-        self.remarks.borrow_mut().insert(text);
+    pub(super) fn remark(&self, weight: Weight, text: String) {
+        self.remarks.borrow_mut().add(weight, text);
+    }
+
+    /// Something that the ONE does, and the experiment will not.
+    pub(super) fn lose(&self, text: String) {
+        self.remark(Weight::ChangesResults, text);
+    }
+
+    fn pick<'e>(&self, entry: &'e Entry) -> &'e str {
+        let choices = choices(&entry.value);
+        choices[self.run % choices.len()]
     }
 
     /// A value with its `%%name%%` parts filled in.
     pub(super) fn get(&self, key: &str) -> Option<String> {
-        let pick = |key: &str| {
-            self.entries
-                .get(key)
-                .map(|entry| choices(&entry.value))
-                .map(|choices| choices[self.run % choices.len()])
-        };
+        let pick = |key: &str| self.entries.get(key).map(|entry| self.pick(entry));
         let Some(value) = pick(key) else {
             let &(_, value) = STOCK.iter().find(|(name, _)| *name == key && !self.has_defaults)?;
-            self.remark(format!("{key} is not set, and no {DEFAULTS_FILE} was found; the ONE's stock value, {value}, is taken."));
+            self.remark(Weight::Informs, format!("{key} is not set, and no {DEFAULTS_FILE} was found; the ONE's stock value, {value}, is taken."));
             return Some(value.into());
         };
         self.used.borrow_mut().insert(key.into());
@@ -138,10 +144,10 @@ impl Settings {
         )
     }
 
-    /// The key that holds for a group: its own if it has one, and else that of all groups.
+    /// The key that holds for a group: its own if that has a value, and else that of all groups.
     pub(super) fn of_group(&self, group: usize, name: &str) -> String {
         Some(format!("Group{group}.{name}"))
-            .filter(|key| self.entries.contains_key(key))
+            .filter(|key| self.entries.get(key).is_some_and(|entry| !self.pick(entry).is_empty()))
             .unwrap_or_else(|| format!("Group.{name}"))
     }
 
@@ -203,24 +209,35 @@ impl Settings {
         let found =
             self.folders.iter().map(|folder| folder.join(&given)).find(|path| path.exists());
         if found.is_none() {
-            self.remark(format!("{key}: there is no file {given}."));
+            self.remark(Weight::Blocks, format!("{key}: there is no file {given}."));
         }
-        std::path::absolute(found.unwrap_or(given.into())).map_err(|error| self.error(key, error))
+        Ok(found.unwrap_or(given.into()))
     }
 
-    /// All that was said, and then every setting that nothing has read.
-    pub(super) fn remarks(&self) -> Vec<String> {
-        let used = self.used.borrow();
-        let reason = |key: &str| match key.split('.').next() {
-            _ if key == "Scenario.updateInterval" => "time has no steps here",
-            Some("GUI" | "Optimization") => "it has no effect on results",
-            Some("Report") => "every metric is in runs.csv",
-            _ => "dtnlab has nothing like it, or nothing that is carried over uses it",
-        };
-        let unused = self.entries.iter().filter(|(key, _)| !used.contains(*key));
-        let unused = unused.map(|(key, entry)| {
-            format!("Not carried over: {key} = {} ({}).", entry.value, reason(key))
-        });
-        self.remarks.borrow().iter().cloned().chain(unused).collect()
+    pub(super) fn keys(&self) -> impl Iterator<Item = &str> {
+        self.entries.keys().map(String::as_str)
+    }
+
+    /// What a key is in each run, without counting it as used.
+    pub(super) fn values(&self, key: &str) -> impl Iterator<Item = &str> + use<'_> {
+        let stock = STOCK
+            .iter()
+            .find(|(name, _)| *name == key && !self.has_defaults)
+            .map(|&(_, value)| value);
+        self.entries.get(key).map(|entry| &*entry.value).or(stock).into_iter().flat_map(choices)
+    }
+
+    pub(super) fn has_used(&self, key: &str) -> bool {
+        self.used.borrow().contains(key)
+    }
+
+    /// Every setting that nothing has read, with its value.
+    pub(super) fn unused(&self) -> Vec<(String, String)> {
+        let unused = self.entries.iter().filter(|(key, _)| !self.has_used(key));
+        unused.map(|(key, entry)| (key.clone(), entry.value.clone())).collect()
+    }
+
+    pub(super) fn into_remarks(self) -> Remarks {
+        self.remarks.into_inner()
     }
 }

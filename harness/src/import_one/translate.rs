@@ -1,13 +1,14 @@
 //! One run of the ONE as the tables of an experiment.
 
 use super::events::Events;
+use super::movement::movement;
+use super::remarks::Weight;
 use super::settings::Settings;
 use crate::error::Checked;
 use dtn_sim_core::limits;
-use dtn_sim_core::units::Dimension::{self, Length, Rate, Size, Speed, Time};
+use dtn_sim_core::units::Dimension::{self, Rate, Size, Time};
 use serde_json::{Value, json};
 use std::ops::Range;
-use std::path::PathBuf;
 
 pub(super) struct Translated {
     /// `scenario`, `network`, `traffic` and `measure`.
@@ -17,7 +18,7 @@ pub(super) struct Translated {
 }
 
 pub(super) struct Group {
-    number: usize,
+    pub(super) number: usize,
     pub(super) hosts: Range<usize>,
     /// What its nodes' names start with. Empty where they are numbers alone.
     pub(super) name: String,
@@ -49,9 +50,10 @@ pub(super) fn translate(settings: &Settings) -> Checked<Translated> {
     let scenario = match &events.contacts {
         Some(path) => {
             if is_moving {
-                settings.remark("Contacts come from the event file alone; any that movement would add are left out.".into());
+                settings.lose("any contacts that movement would add; here they come from the event file alone.".into());
             }
-            json!({"kind": "trace", "path": path, "format": "one", "nodes": hosts, "start": "0 s", "end": end})
+            // In the ONE, nothing passes over a link that goes up and down at one instant.
+            json!({"kind": "trace", "path": path, "format": "one", "nodes": hosts, "min_length": "1 ns", "start": "0 s", "end": end})
         }
         None if !is_moving => {
             return Err(settings.error(
@@ -59,7 +61,7 @@ pub(super) fn translate(settings: &Settings) -> Checked<Translated> {
                 "is false, but no event file could be read that has CONN lines",
             ));
         }
-        None => match &groups
+        None => match &compare_radios(settings, &groups)?
             .iter()
             .map(|group| movement(settings, group, &groups))
             .collect::<Checked<Vec<Value>>>()?[..]
@@ -98,7 +100,8 @@ pub(super) fn translate(settings: &Settings) -> Checked<Translated> {
     let traffic = events.traffic(
         settings,
         &groups,
-        ttl.map_or("inf".into(), |minutes| Time.format(60.0 * minutes)),
+        ttl.filter(|minutes| *minutes != -1.0)
+            .map_or("inf".into(), |minutes| Time.format(60.0 * minutes)),
     )?;
     let measure = json!({"warm_up": Time.format(settings.number("Report.warmup")?.unwrap_or(0.0))});
     let seed = settings.number("MovementModel.rngSeed")?.map_or(1, |seed| seed.abs() as u64);
@@ -154,9 +157,7 @@ fn common<T: PartialEq>(
 ) -> Checked<T> {
     let mut values = groups.iter().map(value).collect::<Checked<Vec<T>>>()?;
     if values.iter().any(|value| *value != values[0]) {
-        settings.remark(format!(
-            "Not carried over: {what} differs between groups; that of the first holds for all."
-        ));
+        settings.lose(format!("{what} differs between groups; that of the first holds for all."));
     }
     Ok(values.swap_remove(0))
 }
@@ -175,13 +176,29 @@ fn by_group(groups: &[Group], value: impl Fn(&Group) -> Checked<Value>) -> Check
     Ok((usual, others))
 }
 
-fn interface(settings: &Settings, group: &Group) -> Checked<String> {
+/// Gives `groups` back, having said so if the ONE would keep some of them apart.
+fn compare_radios<'g>(settings: &Settings, groups: &'g [Group]) -> Checked<&'g [Group]> {
+    let mut names = indexmap::IndexSet::new();
+    for group in groups {
+        let name = interface(settings, group)?;
+        names.extend(
+            (settings.number(&format!("{name}.transmitRange"))? != Some(0.0)).then_some(name),
+        );
+    }
+    if names.len() > 1 {
+        let names = Vec::from_iter(names).join(" and ");
+        settings.lose(format!("groups have the different interfaces {names}, which never connect in the ONE; here all nodes can."));
+    }
+    Ok(groups)
+}
+
+pub(super) fn interface(settings: &Settings, group: &Group) -> Checked<String> {
     if settings
         .number(&settings.of_group(group.number, "nrofInterfaces"))?
         .is_some_and(|count| count > 1.0)
     {
-        settings.remark(format!(
-            "Not carried over: group {} has several interfaces; only its first is used.",
+        settings.lose(format!(
+            "group {} has several interfaces; only its first is used.",
             group.number
         ));
     }
@@ -189,86 +206,17 @@ fn interface(settings: &Settings, group: &Group) -> Checked<String> {
     if let Some(kind) =
         settings.get(&format!("{name}.type")).filter(|kind| kind != "SimpleBroadcastInterface")
     {
-        settings.remark(format!(
-            "Not carried over: {name}.type = {kind}; it is taken as a SimpleBroadcastInterface."
-        ));
+        settings.lose(format!("{name}.type = {kind}; it is taken as a SimpleBroadcastInterface."));
     }
     Ok(name)
 }
 
-fn movement(settings: &Settings, group: &Group, all: &[Group]) -> Checked<Value> {
-    let key = |name: &str| settings.of_group(group.number, name);
-    let pace = || -> Checked<Value> {
-        let (speed, pause) = (
-            settings.numbers(&key("speed"))?.unwrap_or([1.0; 2]),
-            settings.numbers(&key("waitTime"))?.unwrap_or([0.0; 2]),
-        );
-        Ok(json!({"speed": quantities(speed, Speed), "pause": quantities(pause, Time)}))
-    };
-    let on_map = |table: Value| {
-        Ok(merged(
-            merged(table, pace()?),
-            json!({"warm_up": settings.number("MovementModel.warmup")?.map(|time| Time.format(time))}),
-        ))
-    };
-    let maps = || -> Checked<Vec<PathBuf>> {
-        let allowed = settings.get(&key("okMaps"));
-        let numbers = (1..=settings.count("MapBasedMovement.nrofMapFiles", 31)?).filter(|number| {
-            allowed
-                .as_ref()
-                .is_none_or(|list| list.split(',').any(|entry| entry.trim() == number.to_string()))
-        });
-        numbers.map(|number| settings.path(&format!("MapBasedMovement.mapFile{number}"))).collect()
-    };
-    let pair = |key: &str| {
-        Ok(quantities(settings.numbers::<2>(key)?.ok_or_else(|| settings.error(key, ""))?, Length))
-    };
-    let class = |group: &Group| settings.text(&settings.of_group(group.number, "movementModel"));
-    let has_map = all.iter().any(|group| class(group).is_ok_and(|class| class.contains("Map")));
-    if has_map && ["RandomWaypoint", "ExternalMovement"].contains(&&*class(group)?) {
-        settings.remark(format!("Not carried over: the ONE mirrors the map and moves it to the origin. Here it keeps its coordinates, so group {} may miss it.", group.number));
-    }
-    let model = match &*class(group)? {
-        // The ONE measures from the map's top left corner, downwards.
-        "StationaryMovement" if has_map => {
-            let files = (1..=settings.count("MapBasedMovement.nrofMapFiles", 31)?)
-                .map(|number| settings.path(&format!("MapBasedMovement.mapFile{number}")));
-            let [left, top] = crate::input::movement::top_left(files.collect::<Checked<_>>()?)?;
-            let [x, y] = settings
-                .numbers::<2>(&key("nodeLocation"))?
-                .ok_or_else(|| settings.error(&key("nodeLocation"), ""))?;
-            json!({"kind": "stationary", "at": [quantities([left + x, top - y], Length)]})
-        }
-        "RandomWaypoint" => {
-            settings.get("MovementModel.warmup").inspect(|_| settings.remark("MovementModel.warmup is not needed: random waypoint starts in its steady state.".into()));
-            merged(
-                json!({"kind": "random-waypoint", "area": pair("MovementModel.worldSize")?}),
-                pace()?,
-            )
-        }
-        "StationaryMovement" => json!({"kind": "stationary", "at": [pair(&key("nodeLocation"))?]}),
-        "ExternalMovement" => {
-            json!({"kind": "recording", "format": "one", "path": settings.path("ExternalMovement.file")?})
-        }
-        "ShortestPathMapBasedMovement" => on_map(json!({"kind": "streets", "path": maps()?}))?,
-        "MapRouteMovement" => on_map(
-            json!({"kind": "route", "path": settings.path(&key("routeFile"))?, "circular": settings.required(&key("routeType"))? == 1.0, "map": {"path": maps()?}}),
-        )?,
-        other => unknown(settings, &key("movementModel"), other),
-    };
-    let range = settings.required(&format!("{}.transmitRange", interface(settings, group)?))?;
-    Ok(merged(
-        model,
-        json!({"name": Some(&group.name).filter(|name| !name.is_empty()), "nodes": group.hosts.len(), "range": Length.format(range)}),
-    ))
-}
-
 /// Keeps the class's name as the kind, so that the experiment refuses to run until one is chosen.
-fn unknown(settings: &Settings, key: &str, class: &str) -> Value {
-    settings.remark(format!(
-        "{}: {key} = {class} has no counterpart; choose a `kind` in its place.",
-        super::BLOCKER
-    ));
+pub(super) fn unknown(settings: &Settings, key: &str, class: &str) -> Value {
+    settings.remark(
+        Weight::Blocks,
+        format!("{key} = {class} has no counterpart; choose a `kind` in its place."),
+    );
     json!({"kind": class})
 }
 

@@ -3,9 +3,10 @@
 use super::Source;
 use crate::error::{BadInput, Checked, note};
 use crate::limits;
-use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs_io::DecodeReaderBytesBuilder;
 use std::fmt::Display;
-use std::io::{BufRead, BufReader, Read};
+use std::io::{Cursor, ErrorKind, Read};
 use std::ops::Range;
 
 /// Bytes decoded at once.
@@ -26,7 +27,6 @@ pub(crate) struct Lines {
     /// Where in the block the next line starts.
     next: usize,
     number: usize,
-    bytes: u64,
     noted: bool,
 }
 
@@ -39,37 +39,45 @@ pub(super) fn is_comment(line: &str) -> bool {
     line.starts_with('#') && !FAULTS.iter().any(|fault| line.starts_with(fault)) && !is_overflow()
 }
 
+/// A file's bytes without a byte-order mark, and as UTF-8 if they are UTF-16 or if they are XML that
+/// declares an encoding.
+pub(super) fn decoded(source: &Source) -> Checked<Box<dyn Read>> {
+    let (mut bytes, mut head) = (source.open()?, Vec::new());
+    (&mut bytes).take(256).read_to_end(&mut head).map_err(|error| source.damaged(error))?;
+    let encoding = match head[..] {
+        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
+            return Err(source.error("is in UTF-32; save it as UTF-8"));
+        }
+        [0xff, 0xfe, ..] | [1..=255, 0, 1..=255, 0, ..] => Some(UTF_16LE),
+        [0xfe, 0xff, ..] | [0, 1..=255, 0, 1..=255, ..] => Some(UTF_16BE),
+        _ => declared(&head),
+    };
+    head.drain(..if head.starts_with(b"\xef\xbb\xbf") { 3 } else { 0 });
+    let bytes = Cursor::new(head).chain(bytes);
+    Ok(match encoding {
+        Some(_) => Box::new(DecodeReaderBytesBuilder::new().encoding(encoding).build(bytes)),
+        None => Box::new(bytes),
+    })
+}
+
+/// The encoding that an XML declaration names, unless that is Unicode.
+fn declared(head: &[u8]) -> Option<&'static Encoding> {
+    let declaration = head.strip_prefix(b"<?xml")?.split(|&byte| byte == b'>').next()?;
+    let rest = &declaration[memchr::memmem::find(declaration, b"encoding")?..];
+    let encoding = Encoding::for_label(rest.split(|byte| b"\"'".contains(byte)).nth(1)?)?;
+    (encoding.output_encoding() != UTF_8).then_some(encoding)
+}
+
 impl Lines {
     pub(crate) fn open(source: &Source) -> Checked<Self> {
-        let mut bytes = BufReader::new(source.open()?);
-        let head = bytes
-            .fill_buf()
-            .map_err(|error| source.error(format_args!("cannot be read: {error}")))?;
-        let utf16 = match head {
-            [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
-                return Err(source.error("is in UTF-32; save it as UTF-8"));
-            }
-            [0xff, 0xfe, ..] | [1..=255, 0, 1..=255, 0, ..] => Some(UTF_16LE),
-            [0xfe, 0xff, ..] | [0, 1..=255, 0, 1..=255, ..] => Some(UTF_16BE),
-            _ => None,
-        };
-        let reader: Box<dyn Read> = match utf16 {
-            Some(encoding) => Box::new(
-                encoding_rs_io::DecodeReaderBytesBuilder::new()
-                    .encoding(Some(encoding))
-                    .build(bytes),
-            ),
-            None => Box::new(bytes),
-        };
         Ok(Self {
             source: source.clone(),
-            reader,
+            reader: decoded(source)?,
             raw: Vec::new(),
             block: String::new(),
             line: 0..0,
             next: 0,
             number: 0,
-            bytes: 0,
             noted: false,
         })
     }
@@ -110,13 +118,17 @@ impl Lines {
         &self.block[self.line.clone()]
     }
 
+    pub(super) fn source(&self) -> &Source {
+        &self.source
+    }
+
     pub(crate) fn number(&self) -> usize {
         self.number
     }
 
     /// An error about the current line.
     pub(crate) fn error(&self, cause: impl Display) -> BadInput {
-        BadInput(format!("{}:{}: {cause}", self.source, self.number))
+        self.source.error_at(self.number, cause)
     }
 
     /// Moves to the next line that is neither empty nor a `#` comment.
@@ -147,7 +159,7 @@ impl Lines {
 
     /// An error about the line that is `ahead` of the next.
     fn error_ahead(&self, ahead: usize, cause: impl Display) -> BadInput {
-        BadInput(format!("{}:{}: {cause}", self.source, self.number + 1 + ahead))
+        self.source.error_at(self.number + 1 + ahead, cause)
     }
 
     /// Decodes the next block of whole lines, each ending in LF.
@@ -208,9 +220,15 @@ impl Lines {
             let searched = self.raw.len().saturating_sub(1);
             let read = (&mut self.reader).take(BLOCK).read_to_end(&mut self.raw);
             let read = read.map_err(|error| {
-                self.error_ahead(0, format_args!("the file is damaged or cut short: {error}"))
+                let is_damaged = error.kind() != ErrorKind::FileTooLarge;
+                self.error_ahead(
+                    0,
+                    format_args!(
+                        "{}{error}",
+                        if is_damaged { "the file is damaged or cut short: " } else { "" }
+                    ),
+                )
             })?;
-            self.bytes += read as u64;
             if self.raw.len() > limits::LINE_BYTES {
                 return Err(self.error_ahead(
                     0,
@@ -219,9 +237,11 @@ impl Lines {
                         limits::LINE_BYTES >> 20
                     ),
                 ));
-            } else if self.bytes > limits::FILE_BYTES || self.number > limits::LINES {
-                let (gigabytes, lines) = (limits::FILE_BYTES >> 30, limits::LINES);
-                return Err(self.error_ahead(0, format_args!("decompressed, the file is over the limit of {gigabytes} GB or {lines} lines")));
+            } else if self.number > limits::LINES {
+                return Err(self.error_ahead(
+                    0,
+                    format_args!("the file is over the limit of {} lines", limits::LINES),
+                ));
             } else if read == 0 {
                 return Ok(self.raw.len());
             }

@@ -1,18 +1,22 @@
 //! Lists of messages.
 
-use super::lines::Lines;
-use super::rows::{Rows, sniff};
+use super::account::{self, quoted};
+use super::names::without_zero_fraction;
+use super::table::{
+    Choices, Column, DateOrder, Layout, Role, Rows, Sample, Schema, Stamp, advise_columns,
+    optional_time_unit,
+};
 use super::trace::events;
-use super::{Fields, Header, Repairs, Source, node_name};
-use crate::error::{BadInput, Checked, note};
+use super::{Account, Paths, Source};
+use crate::error::{Checked, note};
 use dtn_sim_core::plan::{ContactPlan, NodeId};
 use dtn_sim_core::traffic::{Message, Traffic};
-use dtn_sim_core::units::{Bytes, Time};
+use dtn_sim_core::units::{Bytes, Dimension, Time};
 use dtn_sim_core::{Invalid, limits, unknown_name};
 use rustc_hash::FxHashMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use std::path::PathBuf;
+use std::cell::OnceCell;
 use std::sync::OnceLock;
 
 /// Messages from a file: a table with the header time,source,destination,size and perhaps ttl, or the
@@ -20,16 +24,22 @@ use std::sync::OnceLock;
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct MessageFile {
-    /// The file. Its times are on the scenario's clock, and its sizes in bytes.
-    path: PathBuf,
+    /// The file, or several. Its times are on the scenario's clock, and its sizes in bytes.
+    path: Paths,
     /// Lifetime of a message for which the file gives none.
     #[serde(default = "never")]
     ttl: Time,
-    /// What 1 means in a column of times. Default: what the header says, or 1 s.
-    #[serde(default, deserialize_with = "super::trace::optional_time_unit")]
+    /// Each column's role in order, or role=name to pick by header. The roles are time, source, destination, size, ttl, expires and date, perhaps with a unit as in size_kB, and - for none.
+    #[serde(default)]
+    columns: Vec<String>,
+    /// What 1 means in a column of times whose name gives no unit. Default: 1 s.
+    #[serde(default, deserialize_with = "optional_time_unit")]
     time_unit: Option<Time>,
+    /// How to read a date such as 01/02/2024. Default: as the file's other dates settle it.
+    #[serde(default)]
+    date_order: Option<DateOrder>,
     #[serde(skip)]
-    listed: OnceLock<Checked<Vec<Listed>>>,
+    listed: OnceLock<Checked<Vec<(Source, Vec<Listed>)>>>,
 }
 
 fn never() -> Time {
@@ -38,95 +48,167 @@ fn never() -> Time {
 
 /// A message as a file gives it.
 #[derive(Debug)]
-pub(super) struct Listed {
-    pub(super) line: usize,
-    pub(super) time: Time,
-    pub(super) ends: [Box<str>; 2],
-    pub(super) size: Bytes,
-    pub(super) ttl: Option<Time>,
+struct Listed {
+    line: usize,
+    time: Time,
+    ends: [Box<str>; 2],
+    size: Bytes,
+    ttl: Option<Time>,
 }
 
-fn recognise(header: &Header) -> Option<[usize; 4]> {
-    Some([
-        header.find(&["time", "created", "timestamp", "t"])?,
-        header.find(&["source", "src", "from"])?,
-        header.find(&["destination", "dst", "dest", "to"])?,
-        header.find(&["size", "bytes"])?,
-    ])
+#[rustfmt::skip]
+static SCHEMA: Schema<7> = Schema {
+    roles: [
+        Role::instant("the time", &["time", "created", "timestamp", "t", "creation_time", "created_at", "send_time", "start", "start_time", "datetime", "date"]),
+        Role::plain("the source", &["source", "src", "from", "sender"]),
+        Role::plain("the destination", &["destination", "dst", "dest", "to", "receiver", "recipient", "target"]),
+        Role::measuring(Dimension::Size, "the size", &["size", "bytes", "message_size", "msg_size", "size_b"]),
+        Role::measuring(Dimension::Time, "the ttl", &["ttl", "lifetime", "time_to_live", "lifespan", "msg_ttl", "message_ttl"]),
+        Role::instant("the expiry", &["expires", "expires_at", "expiry_time", "expiration_time", "valid_until"]),
+        Role::plain("the date", &["date", "day"]),
+    ],
+    suffices: |[time, source, destination, size, ..]| time && source && destination && size,
+    needs: "time, source, destination and size",
+};
+
+fn add(listed: &mut Vec<Listed>, rows: &Rows<'_>, message: Listed) -> Checked<()> {
+    let count = listed.len() as f64 + 1.0;
+    limits::check("", "messages", count, limits::MESSAGES).map_err(|error| rows.error(error))?;
+    listed.push(message);
+    Ok(())
 }
 
-/// Whether a file of the ONE's events has contacts, and whether it has messages.
-pub(crate) fn survey(source: &Source) -> Checked<(bool, bool)> {
-    let (mut lines, mut found) = (Lines::open(source)?, (false, false));
-    while found != (true, true) && lines.advance_to_content()? {
-        let action = lines.line().split_whitespace().nth(1).unwrap_or_default();
-        found = (found.0 || action.eq_ignore_ascii_case("CONN"), found.1 || action == "C");
-    }
-    Ok(found)
+/// A column that may limit a message's life is not passed over, nor guessed at.
+fn check_lifetimes(rows: &Rows<'_>, layout: &Layout<7>, choices: Choices<'_>) -> Checked<()> {
+    let is_in_doubt = |index: &usize| {
+        rows.header().0[*index]
+            .mentions(&["ttl", "life", "live", "expir", "deadline", "timeout", "valid", "maxage"])
+            && !rows.header().0[*index].mentions(&["deliver"])
+            && !choices.covers(rows.header(), *index)
+    };
+    let Some(index) =
+        (0..rows.header().0.len()).find(is_in_doubt).filter(|_| layout[4].or(layout[5]).is_none())
+    else {
+        return Ok(());
+    };
+    let name = rows.header().name(index);
+    let [ttl, expires, none] =
+        ["ttl", "expires", "-"].map(|role| advise_columns(choices, &[format!("{role}={name}")]));
+    Err(rows.header_error(format_args!(
+        "{} is in doubt; set {ttl} if it is a lifetime, {expires} if it is when that ends, or {none} if neither",
+        quoted(&name)
+    )))
 }
 
 impl MessageFile {
-    fn read(&self, source: &Source) -> Checked<Vec<Listed>> {
-        let Some((mut rows, [time, from, to, size])) = Rows::below_header(source, recognise)?
-        else {
-            return self.read_events(source);
+    fn choices(&self) -> Choices<'_> {
+        Choices { columns: &self.columns, time_unit: self.time_unit, date_order: self.date_order }
+    }
+
+    fn read(&self, account: &Account) -> Checked<Vec<(Source, Vec<Listed>)>> {
+        let is_table = |sheet: &Source| {
+            matches!(SCHEMA.open(sheet, &Account::scratch(), self.choices()), Ok(Some(_)))
         };
-        let (ttl, mut listed) = (rows.header.find(&["ttl", "lifetime"]), Vec::new());
-        while rows.advance()? {
-            let lifetime = |column: usize| {
-                rows.parse(column, "the ttl", |numbers, text| {
-                    numbers.duration(text, rows.unit(column, self.time_unit))
-                })
+        let (mut files, mut count) = (Vec::new(), 0);
+        for source in self.path.sources(account, is_table)? {
+            let listed = match SCHEMA.open(&source, account, self.choices())? {
+                Some(table) => self.read_table(table, account)?,
+                None => self.read_events(&source, account)?,
             };
-            listed.push(Listed {
-                line: rows.line_number(),
-                time: rows.instant(time, "the time", self.time_unit)?,
-                ends: [
-                    node_name(rows.text(from, "the source")?).into(),
-                    node_name(rows.text(to, "the destination")?).into(),
-                ],
-                size: rows.parse(size, "the size", |numbers, text| numbers.size(text))?,
-                ttl: ttl
-                    .filter(|&column| !matches!(rows.fields.get(column), "" | "inf"))
-                    .map(lifetime)
+            count += listed.len();
+            limits::check("", "messages", count as f64, limits::MESSAGES)
+                .map_err(|error| source.error(error))?;
+            files.push((source, listed));
+        }
+        let all = || files.iter().flat_map(|(_, listed)| listed);
+        account.detail(crate::text::count(count, "message"));
+        account.nodes(&Vec::from_iter(
+            all().flat_map(|message| &message.ends).collect::<indexmap::IndexSet<_>>(),
+        ));
+        let times = || all().map(|message| message.time);
+        times()
+            .min()
+            .zip(times().max())
+            .into_iter()
+            .for_each(|(first, last)| account.span(first, last));
+        Ok(files)
+    }
+
+    fn read_table(
+        &self,
+        (mut rows, layout): (Rows<'_>, Layout<7>),
+        account: &Account,
+    ) -> Checked<Vec<Listed>> {
+        let [Some(time), Some(from), Some(to), Some(size), ttl, expires, date] = layout else {
+            return Err(rows.header_error(format_args!("expected {}", SCHEMA.needs)));
+        };
+        account.format("a table of messages");
+        check_lifetimes(&rows, &layout, self.choices())?;
+        let created =
+            Stamp { time, date: rows.date_for(&SCHEMA, &layout, (time, date), self.choices()) };
+        let mut listed = Vec::new();
+        while rows.advance()? {
+            let time = rows.instant(&created)?;
+            let ends = |length: &Column| rows.end_after(length, time);
+            let end = match rows.given(ttl.as_ref()) {
+                Some(ttl) => Some(ends(ttl)?),
+                None => rows
+                    .given(expires.as_ref())
+                    .map(|&column| rows.end(&Stamp { time: column, ..created }, time))
                     .transpose()?,
-            });
-            limits::check("", "messages", listed.len() as f64, limits::MESSAGES)
-                .map_err(|error| rows.error(error))?;
+            };
+            let message = Listed {
+                line: rows.line_number(),
+                time,
+                ends: [rows.value(&from)?.into(), rows.value(&to)?.into()],
+                size: rows.parse(size.index, "the size", |numbers, text| {
+                    numbers.size(text, size.worth())
+                })?,
+                ttl: end.flatten().map(|end| end - time),
+            };
+            add(&mut listed, &rows, message)?;
         }
         Ok(listed)
     }
 
     /// `time C id from to size`. Contacts in the same file are the scenario's to read.
-    fn read_events(&self, source: &Source) -> Checked<Vec<Listed>> {
-        let head = Lines::head(source, 100)?;
-        if !head.iter().any(|(_, line)| events::is_one(&Fields::of(line, sniff(&head, 5)))) {
-            return Err(source.error("expected the header time,source,destination,size, or the ONE's `time C id from to size`"));
+    fn read_events(&self, source: &Source, account: &Account) -> Checked<Vec<Listed>> {
+        let sample = Sample::positional(source, 5)?;
+        if !sample.rows.iter().any(|row| events::is_message(row) || events::is_connection(row)) {
+            let columns =
+                advise_columns(Choices::default(), &["time", "source", "destination", "size"]);
+            return Err(source.error(format_args!(
+                "expected the header time,source,destination,size, or the ONE's `time C id from to size`; for other names, give each column's role in order, as in {columns}"
+            )));
         }
-        let (mut rows, mut listed, mut repairs) =
-            (Rows::positional(source, 5)?, Vec::new(), Repairs::default());
+        account.format("the ONE's messages");
+        let ((mut rows, stamp), mut listed) =
+            (Rows::timed(source, account, 5, self.choices())?, Vec::new());
         while rows.advance()? {
             match rows.text(1, "the action")? {
                 "C" => {
-                    let (time, size) = (
-                        rows.instant(0, "the time", self.time_unit)?,
-                        rows.parse(5, "the size", |numbers, text| numbers.size(text))?,
-                    );
-                    let ends = [
-                        rows.text(3, "the source")?.into(),
-                        rows.text(4, "the destination")?.into(),
-                    ];
-                    listed.push(Listed { line: rows.line_number(), time, ends, size, ttl: None });
-                    repairs.count(
+                    let message = Listed {
+                        line: rows.line_number(),
+                        time: rows.instant(&stamp)?,
+                        size: rows.parse(5, "the size", |numbers, text| numbers.size(text, 1.0))?,
+                        ends: [
+                            rows.text(3, "the source")?.into(),
+                            rows.text(4, "the destination")?.into(),
+                        ],
+                        ttl: None,
+                    };
+                    account.count(
                         "requests for a response left out",
-                        (!matches!(rows.fields.get(6), "" | "0")).into(),
+                        (!matches!(rows.field(6), "" | "0")).into(),
                     );
-                    limits::check("", "messages", listed.len() as f64, limits::MESSAGES)
-                        .map_err(|error| rows.error(error))?;
+                    add(&mut listed, &rows, message)?;
                 }
-                action
-                    if action.eq_ignore_ascii_case("CONN")
-                        || events::MESSAGE_ACTIONS.contains(&action) => {}
+                action if action.eq_ignore_ascii_case("CONN") => {
+                    rows.skip("links, which only [scenario] reads")
+                }
+                action if events::MESSAGE_ACTIONS.contains(&action) => {
+                    rows.skip("events that send, deliver or drop a message left out")
+                }
                 action => {
                     return Err(
                         rows.error(format_args!("unknown action `{action}`; expected C or CONN"))
@@ -134,57 +216,34 @@ impl MessageFile {
                 }
             }
         }
-        repairs.report(source);
         Ok(listed)
     }
 
     fn resolve(&self, plan: &ContactPlan) -> Checked<Vec<Message>> {
-        let source = Source::file(&self.path);
-        let listed =
-            self.listed.get_or_init(|| self.read(&source)).as_ref().map_err(Clone::clone)?;
-        let nodes: FxHashMap<&str, NodeId> =
-            plan.names().iter().map(String::as_str).zip(NodeId::all(plan.nodes())).collect();
-        // To the ONE, `12` and `p12` are one host. Here that holds where it can mean only one node.
-        let mut addresses: FxHashMap<&str, Option<NodeId>> = FxHashMap::default();
-        nodes.iter().for_each(|(name, &node)| {
-            _ = addresses
-                .entry(events::address(name))
-                .and_modify(|twice| *twice = None)
-                .or_insert(Some(node))
-        });
-        let by_address = |name: &str| {
-            let (address, node) =
-                (events::address(name), (*addresses.get(events::address(name))?)?);
-            let known = &plan.names()[node.index()];
-            // An imported group that shares its name with another has its number added: `p2_7`.
-            let is_renamed = || {
-                known.split_once('_').is_some_and(|(group, _)| {
-                    group.trim_end_matches(|c: char| c.is_ascii_digit()).to_owned() + address
-                        == name
-                })
-            };
-            (name == address || known == address || is_renamed()).then_some(node)
-        };
-        let message = |listed: &Listed| {
-            let node = |name: &str| {
-                nodes
-                    .get(name)
-                    .copied()
-                    .or_else(|| by_address(name))
-                    .ok_or_else(|| unknown_name("node", name, plan.names()))
-            };
-            match (node(&listed.ends[0])?, node(&listed.ends[1])?, listed.ttl.unwrap_or(self.ttl)) {
-                (from, to, _) if from == to => {
-                    Err(format!("the source and the destination are both `{}`", listed.ends[0]))
-                }
-                (_, _, ttl) if ttl <= Time::ZERO => Err("the ttl must be above 0".into()),
-                (from, to, ttl) => Ok(Message::new(listed.time, from, to, listed.size).living(ttl)),
+        let source = &self.path;
+        let files = self.listed.get_or_init(|| account::read(source, |account| self.read(account)));
+        let (directory, mut messages) = (Directory::new(plan), Vec::new());
+        let message = |listed: &Listed| match (
+            directory.find(&listed.ends[0])?,
+            directory.find(&listed.ends[1])?,
+            listed.ttl.unwrap_or(self.ttl),
+        ) {
+            (from, to, _) if from == to => {
+                Err(format!("the source and the destination are both `{}`", listed.ends[0]))
             }
+            (_, _, ttl) if ttl <= Time::ZERO => Err("the ttl must be above 0".into()),
+            (from, to, ttl) => Ok(Message::new(listed.time, from, to, listed.size).living(ttl)),
         };
-        let located = |listed: &Listed| {
-            message(listed).map_err(|cause| BadInput(format!("{source}:{}: {cause}", listed.line)))
-        };
-        let mut messages = listed.iter().map(located).collect::<Checked<Vec<Message>>>()?;
+        for (file, listed) in files.as_ref().map_err(Clone::clone)? {
+            for listed in listed {
+                messages.push(message(listed).map_err(|cause| file.error_at(listed.line, cause))?);
+            }
+        }
+        if let Some((alias, name)) = directory.first_alias.get() {
+            note(format!(
+                "{source}: `{alias}` is taken for the node in that place of the recording, `{name}`, and others likewise"
+            ));
+        }
         messages.sort_by_key(|message| message.created);
         let early = messages.partition_point(|message| message.created < plan.start());
         let late =
@@ -204,8 +263,73 @@ impl MessageFile {
     }
 }
 
+/// A plan's nodes by every name that a list of messages may give them.
+struct Directory<'a> {
+    plan: &'a ContactPlan,
+    names: FxHashMap<&'a str, NodeId>,
+    aliases: FxHashMap<&'a str, NodeId>,
+    /// To the ONE, `12` and `p12` are one host. Here that holds where it can mean only one node.
+    addresses: FxHashMap<&'a str, Option<NodeId>>,
+    first_alias: OnceCell<(String, &'a str)>,
+}
+
+impl<'a> Directory<'a> {
+    fn new(plan: &'a ContactPlan) -> Self {
+        let index = |names: &'a [String]| {
+            FxHashMap::from_iter(names.iter().map(String::as_str).zip(NodeId::all(names.len())))
+        };
+        let mut addresses = FxHashMap::default();
+        for (name, node) in Self::hosts(plan).iter().zip(NodeId::all(plan.nodes())) {
+            addresses
+                .entry(events::address(name))
+                .and_modify(|twice| *twice = None)
+                .or_insert(Some(node));
+        }
+        Self {
+            plan,
+            names: index(plan.names()),
+            aliases: index(plan.aliases()),
+            addresses,
+            first_alias: OnceCell::new(),
+        }
+    }
+
+    /// The names that end in the ONE's addresses.
+    fn hosts(plan: &ContactPlan) -> &[String] {
+        if plan.aliases().is_empty() { plan.names() } else { plan.aliases() }
+    }
+
+    fn by_address(&self, name: &str) -> Option<NodeId> {
+        let address = events::address(name);
+        let node = (*self.addresses.get(address)?)?;
+        let known = &Self::hosts(self.plan)[node.index()];
+        // An imported group that shares its name with another has its number added: `p2_7`.
+        let is_renamed = || {
+            known.split_once('_').is_some_and(|(group, _)| {
+                group.trim_end_matches(|c: char| c.is_ascii_digit()).to_owned() + address == name
+            })
+        };
+        (name == address || known == address || is_renamed()).then_some(node)
+    }
+
+    fn find(&self, given: &str) -> Result<NodeId, String> {
+        let name = without_zero_fraction(given);
+        if let Some(&node) = self.names.get(given).or_else(|| self.names.get(name)) {
+            return Ok(node);
+        }
+        let node = self.aliases.get(name).copied().or_else(|| self.by_address(name));
+        let node = node.ok_or_else(|| unknown_name("node", name, self.plan.names()))?;
+        let known = &*self.plan.names()[node.index()];
+        if known != Self::hosts(self.plan)[node.index()] {
+            self.first_alias.get_or_init(|| (name.into(), known));
+        }
+        Ok(node)
+    }
+}
+
 impl Traffic for MessageFile {
     fn check(&self) -> Result<(), Invalid> {
+        SCHEMA.check(&self.columns)?;
         Invalid::unless(self.ttl > Time::ZERO, "ttl", "must be above 0")
     }
 

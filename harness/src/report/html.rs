@@ -1,6 +1,7 @@
 //! One experiment as a page that needs no other file: results, and all that they came from.
 
 use crate::claims::Scored;
+use crate::error::Notice;
 use crate::experiment::{Experiment, Figure, Form};
 use crate::figure;
 use crate::results::Results;
@@ -16,6 +17,7 @@ const SHOWN: usize = 200;
 pub(crate) struct Page<'a> {
     pub(crate) experiment: &'a Experiment,
     pub(crate) identity: &'a Identity,
+    pub(crate) notices: &'a [Notice],
     pub(crate) summary: &'a Sheet,
     /// How many there are, of which `summary` may show fewer.
     pub(crate) points: usize,
@@ -69,6 +71,7 @@ impl Page<'_> {
             ("Figures", figures),
             ("Summary", summary),
             ("Claims", self.claims()),
+            ("Input", self.input()),
             ("Settings", self.settings()),
             ("Origin", self.origin()),
         ];
@@ -110,6 +113,23 @@ impl Page<'_> {
         } else {
             table(["", "Claim", "Measured", "Verdict", "Comment"], self.claims.iter().map(row))
         }
+    }
+
+    /// What each file was taken for, and what was left unused, repaired or doubted.
+    fn input(&self) -> String {
+        let (mut files, mut notes) = (Vec::new(), String::new());
+        for notice in self.notices.iter().take(SHOWN) {
+            match notice {
+                Notice::Read { file, taken_for } => files.push([file.clone(), taken_for.clone()]),
+                Notice::Note(text) => notes += &format!("<p class=note>{}</p>\n", html(text)),
+            }
+        }
+        let files = if files.is_empty() {
+            String::new()
+        } else {
+            table(["File", "Read as"], files.into_iter())
+        };
+        files + &notes + &cut_short(SHOWN, self.notices.len())
     }
 
     /// Each table with its defaults filled in: what all its forms share, and then the rest of each.

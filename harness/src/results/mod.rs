@@ -14,9 +14,9 @@ pub(crate) use aggregate::aggregate;
 
 use crate::error::{BadInput, note};
 use crate::experiment::{Data, Experiment};
+use crate::output;
 use crate::sweep::{self, Identity, Outcome, Run};
 use crate::table::{Column, Holds, Table};
-use crate::{limits, output};
 use anyhow::Result;
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -45,19 +45,7 @@ impl Results {
         runs: &[Run],
         mut outcomes: Vec<Outcome>,
     ) -> Result<Self> {
-        let rows: usize = outcomes
-            .iter()
-            .flat_map(|outcome| &outcome.details)
-            .map(|(_, table)| table.rows())
-            .sum();
-        if rows > limits::DETAIL_ROWS {
-            let limit = limits::DETAIL_ROWS;
-            return Err(BadInput(format!(
-                "{}: {rows} rows of messages, samples and events; the limit is {limit}",
-                experiment.file.display()
-            ))
-            .into());
-        }
+        sweep::check_rows(experiment, outcomes.iter().map(Outcome::detail_rows).sum())?;
         let mut details: BTreeMap<Data, (Vec<Run>, Table)> = BTreeMap::new();
         for (&run, outcome) in runs.iter().zip(&mut outcomes) {
             for (data, table) in std::mem::take(&mut outcome.details) {

@@ -17,6 +17,12 @@ const FORMAT: u32 = 1;
 /// Rows handed to polars at once, which bounds the memory that its copy takes.
 const BATCH: usize = 100_000;
 
+/// Text as Arrow's `large_string`. pyarrow can neither filter nor sort the newer `string_view`. The
+/// pages are the same either way, so this is no new format.
+fn compatibility() -> pl::CompatLevel {
+    pl::CompatLevel::oldest()
+}
+
 fn to_polars(column: &Column, rows: impl Iterator<Item = usize>) -> pl::Column {
     let name = column.name.as_str().into();
     match column.holds {
@@ -66,7 +72,7 @@ pub(super) fn write(table: &Table, stamp: &str, sink: impl std::io::Write) -> Re
         )
     };
     let first = batch(0)?;
-    let schema = first.schema().to_arrow(pl::CompatLevel::newest());
+    let schema = first.schema().to_arrow(compatibility());
     let options = parquet::WriteOptions {
         statistics: parquet::StatisticsOptions::empty(),
         compression: parquet::CompressionOptions::Snappy,
@@ -79,9 +85,7 @@ pub(super) fn write(table: &Table, stamp: &str, sink: impl std::io::Write) -> Re
     let mut writer = parquet::FileWriter::try_new(sink, schema, options)?;
     let rest = (BATCH..table.rows()).step_by(BATCH).map(batch);
     for frame in std::iter::once(Ok(first)).chain(rest) {
-        for chunk in
-            frame?.iter_chunks(pl::CompatLevel::newest(), false).filter(|chunk| !chunk.is_empty())
-        {
+        for chunk in frame?.iter_chunks(compatibility(), false).filter(|chunk| !chunk.is_empty()) {
             let kinds = writer.parquet_schema().fields().to_vec();
             let columns =
                 chunk.arrays().iter().zip(kinds).map(|(array, kind)| encode(array, kind, options));

@@ -1,9 +1,10 @@
 //! Runs in parallel. A contact plan is made once for the runs that share it, and freed after them.
 
-use super::panics::guarded;
 use super::{Outcome, Run};
 use crate::error::{BadInput, Checked};
 use crate::experiment::{Experiment, Grid, Point};
+use crate::limits;
+use crate::panics::guarded;
 use anyhow::Result;
 use dtn_sim_core::plan::{ContactPlan, NodeId};
 use dtn_sim_core::record::RunRecord;
@@ -37,7 +38,6 @@ impl<'a> Runner<'a> {
     /// Tries the settings of each point among `runs` against its scenario, so that a missing file
     /// or an unknown node is found before the first run and not after an hour.
     pub(crate) fn check(&self, runs: &[Run]) -> Checked<()> {
-        const KEPT_CONTACTS: usize = 2_000_000;
         let mut firsts = runs.to_vec();
         firsts.dedup_by_key(|run| run.point);
         let order = self.order(&firsts);
@@ -53,13 +53,7 @@ impl<'a> Runner<'a> {
                     self.simulate(firsts[index], &inputs, None, Simulation::check)
                 })?;
             }
-            let mut ready = self.ready.lock().unwrap_or_else(PoisonError::into_inner);
-            if ready.values().map(|plan| plan.contacts().len() + plan.nodes()).sum::<usize>()
-                < KEPT_CONTACTS
-                && ready.len() < 64
-            {
-                ready.insert(self.plan_key(firsts[group[0]]), plan);
-            }
+            self.keep(firsts[group[0]], plan);
             Ok(())
         };
         // A panic here will come again in its run, which reports it.
@@ -67,6 +61,18 @@ impl<'a> Runner<'a> {
             .par_iter()
             .find_map_first(|group| guarded(|| check_group(group)).ok()?.err())
             .map_or(Ok(()), Err)
+    }
+
+    /// Keeps the plan of `run` for its next use, if few are kept.
+    pub(super) fn keep(&self, run: Run, plan: Arc<ContactPlan>) {
+        const KEPT_CONTACTS: usize = 2_000_000;
+        let mut ready = self.ready.lock().unwrap_or_else(PoisonError::into_inner);
+        if ready.values().map(|plan| plan.contacts().len() + plan.nodes()).sum::<usize>()
+            < KEPT_CONTACTS
+            && ready.len() < 64
+        {
+            ready.insert(self.plan_key(run), plan);
+        }
     }
 
     /// Calls `done` with the index and the outcome of each run, or what it said as it panicked.
@@ -213,6 +219,8 @@ impl<'a> Runner<'a> {
             .clone()
             .network(grid.networks[point.network].value.clone())
             .measure(measure.unwrap_or(&grid.measures[point.measure].value).clone())
+            // A log that is asked for here is looked at, and not kept as rows.
+            .most_events(if measure.is_some() { usize::MAX } else { limits::DETAIL_ROWS })
             .seed(run.seed);
         action(&simulation, &*routing.protocol, &exceptions).map_err(self.blame(run))
     }

@@ -9,8 +9,11 @@ const SAMPLES: usize = 64;
 const PATIENCE: Duration = Duration::from_secs(3);
 
 /// The time for `runs` on all threads, and how many were tried to find it.
-pub(crate) fn forecast(experiment: &Experiment, runs: &[Run]) -> Checked<(Duration, usize)> {
-    let runner = Runner::new(experiment);
+pub(crate) fn forecast(
+    experiment: &Experiment,
+    runner: &Runner<'_>,
+    runs: &[Run],
+) -> Checked<(Duration, usize)> {
     runner.check(runs)?;
     let (started, mut simulating, mut preparing, mut tried) =
         (Instant::now(), Duration::ZERO, Duration::ZERO, 0);

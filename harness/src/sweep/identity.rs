@@ -1,7 +1,7 @@
 //! What a run's result depends on, as hashes: its settings, its input files and the program.
 
-use crate::experiment::Experiment;
-use crate::input::digest::digest;
+use crate::experiment::{Experiment, visit_paths};
+use crate::input::digest;
 use dtn_sim_core::Registry;
 use serde_json::Value;
 use std::collections::BTreeMap;
@@ -31,7 +31,11 @@ impl Identity {
         let (grid, mut inputs) = (&experiment.grid, BTreeMap::new());
         let sections = grid.settings().map(|(_, variants)| {
             let hash = |mut settings: Value| {
-                replace_paths(&mut settings, false, &mut inputs);
+                visit_paths(&mut settings, &mut |path| {
+                    // A file that cannot be read matches no stored run, and its reader will say why.
+                    let hash = || digest(Path::new(path)).unwrap_or_else(|_| "unreadable".into());
+                    *path = inputs.entry(path.clone()).or_insert_with(hash).clone();
+                });
                 blake3::hash(settings.to_string().as_bytes())
             };
             variants.into_iter().cloned().map(hash).collect::<Vec<_>>()
@@ -59,21 +63,4 @@ pub(crate) fn stamp(experiment: &Experiment, identity: &Identity) -> String {
         column.cells().for_each(|cell| _ = hasher.update(format!("{cell}\n").as_bytes()));
     }
     hasher.finalize().to_hex()[..16].into()
-}
-
-fn replace_paths(value: &mut Value, is_path: bool, inputs: &mut BTreeMap<String, String>) {
-    match value {
-        Value::String(path) if is_path => {
-            // A file that cannot be read matches no stored run, and its reader will say why.
-            let hash = || digest(Path::new(path)).unwrap_or_else(|_| "unreadable".into());
-            *path = inputs.entry(path.clone()).or_insert_with(hash).clone();
-        }
-        Value::Array(items) => {
-            items.iter_mut().for_each(|item| replace_paths(item, is_path, inputs))
-        }
-        Value::Object(keys) => {
-            keys.iter_mut().for_each(|(key, item)| replace_paths(item, key == "path", inputs))
-        }
-        _ => {}
-    }
 }

@@ -7,14 +7,14 @@ mod execute;
 mod forecast;
 mod identity;
 mod log;
-mod panics;
 mod progress;
 mod quick;
 mod shard;
 mod stages;
+mod survey;
 
 pub(crate) use cache::Cache;
-pub(crate) use complete::complete;
+pub(crate) use complete::{check_rows, complete};
 pub(crate) use execute::Runner;
 pub(crate) use forecast::forecast;
 pub(crate) use identity::{Identity, build, stamp};
@@ -22,6 +22,7 @@ pub(crate) use progress::Progress;
 pub(crate) use quick::{fresh, quick_runs};
 pub(crate) use shard::Shard;
 pub(crate) use stages::{Stages, contests};
+pub(crate) use survey::survey;
 
 use crate::experiment::Data;
 use crate::table::Table;
@@ -67,6 +68,11 @@ pub(crate) struct Outcome {
 }
 
 impl Outcome {
+    /// Its rows of messages, samples and events.
+    pub(crate) fn detail_rows(&self) -> usize {
+        self.details.iter().map(|(_, table)| table.rows()).sum()
+    }
+
     /// A reader of the metric called `name`.
     pub(crate) fn metric(name: &str) -> impl Fn(&Self) -> Option<f64> + use<> {
         let index = dtn_sim_core::record::METRICS.iter().position(|metric| metric.name == name);

@@ -17,6 +17,8 @@ pub(crate) struct Ledger {
     pub(crate) in_flight: u64,
     pub(crate) outcomes: Vec<Outcome>,
     pub(crate) events: Option<Vec<Event>>,
+    /// The log stops one past this.
+    pub(crate) most_events: usize,
     /// A sum of the hashes of all events, in or out of the window.
     pub(crate) fingerprint: u64,
 }
@@ -31,6 +33,7 @@ impl Ledger {
             in_flight: 0,
             outcomes: vec![Outcome::default(); messages.len()],
             events: log_events.then(Vec::new),
+            most_events: usize::MAX,
             fingerprint: 0,
         }
     }
@@ -45,7 +48,8 @@ impl Ledger {
         node: NodeId,
         peer: NodeId,
     ) {
-        if let Some(events) = &mut self.events {
+        if let Some(events) = self.events.as_mut().filter(|events| events.len() <= self.most_events)
+        {
             events.push(Event { time, kind, message, node, peer });
         }
     }

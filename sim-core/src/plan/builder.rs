@@ -15,6 +15,7 @@ use std::collections::BTreeMap;
 #[derive(Debug, Clone)]
 pub struct PlanBuilder {
     names: Vec<String>,
+    aliases: Vec<String>,
     groups: Vec<(String, Vec<NodeId>)>,
     contacts: Vec<Contact>,
     /// Even entries are two-way; each is followed by its one-way twin.
@@ -30,6 +31,7 @@ impl PlanBuilder {
         let plain = Channel::default();
         Self {
             names: (0..count).map(|node| node.to_string()).collect(),
+            aliases: Vec::new(),
             groups: Vec::new(),
             contacts: Vec::new(),
             channels: vec![plain, Channel { one_way: true, ..plain }],
@@ -53,6 +55,11 @@ impl PlanBuilder {
     /// Names a set of nodes, for settings to refer to.
     pub fn group(&mut self, name: String, nodes: Vec<NodeId>) {
         self.groups.push((name, nodes));
+    }
+
+    /// Gives each node a second name, by number.
+    pub(crate) fn aliases(&mut self, aliases: Vec<String>) {
+        self.aliases = aliases;
     }
 
     /// Fixes when runs start and end. Otherwise they last from the first contact to the last,
@@ -92,6 +99,24 @@ impl PlanBuilder {
         }
     }
 
+    /// How many contacts it holds, before merging.
+    #[inline]
+    pub(crate) fn len(&self) -> usize {
+        self.contacts.len()
+    }
+
+    /// Merges the contacts so far, which must all be plain ones, with no memory beyond theirs.
+    pub(crate) fn merge_by_pair(&mut self) {
+        self.contacts.sort_unstable_by_key(|contact| (pair_key(contact), contact.start));
+        self.contacts.dedup_by(|next, last| {
+            let touches = pair_key(next) == pair_key(last) && next.start <= last.end;
+            if touches {
+                last.end = last.end.max(next.end);
+            }
+            touches
+        });
+    }
+
     /// Whether the limit on contacts is passed, so that [`build`](Self::build) will fail.
     #[inline]
     pub fn is_full(&self) -> bool {
@@ -122,7 +147,7 @@ impl PlanBuilder {
 
     /// The finished plan.
     pub fn build(self) -> Result<ContactPlan, Invalid> {
-        let Self { names, groups, mut contacts, channels, span, overflowed, .. } = self;
+        let Self { names, aliases, groups, mut contacts, channels, span, overflowed, .. } = self;
         if overflowed {
             return Err(Invalid::new(
                 "",
@@ -145,6 +170,7 @@ impl PlanBuilder {
         contacts.shrink_to_fit();
         Ok(ContactPlan {
             names,
+            aliases,
             groups,
             contacts,
             sensing: None,

@@ -78,6 +78,7 @@ impl Contact {
 #[derive(Debug)]
 pub struct ContactPlan {
     names: Vec<String>,
+    aliases: Vec<String>,
     groups: Vec<(String, Vec<NodeId>)>,
     contacts: Vec<Contact>,
     /// Where nodes sense each other from further than they can talk.
@@ -98,6 +99,13 @@ impl ContactPlan {
     /// The nodes' names, by number.
     pub fn names(&self) -> &[String] {
         &self.names
+    }
+
+    /// A second name for each node, by number, or none. The nodes of a recording also answer to
+    /// their places in it.
+    #[doc(hidden)]
+    pub fn aliases(&self) -> &[String] {
+        &self.aliases
     }
 
     /// All contacts, by start.
@@ -169,7 +177,10 @@ impl ContactPlan {
         for name in names.iter().map(AsRef::as_ref) {
             if let Some((_, members)) = self.groups.iter().find(|(group, _)| group == name) {
                 nodes.extend(members);
-            } else if let Some(index) = self.names.iter().position(|node| node == name) {
+            } else if let Some(index) = [&self.names, &self.aliases]
+                .iter()
+                .find_map(|names| names.iter().position(|node| node == name))
+            {
                 nodes.push(NodeId(index as u32));
             } else {
                 let known = self.groups.iter().map(|(group, _)| group).chain(&self.names);

@@ -26,6 +26,7 @@ pub struct Simulation {
     network: Network,
     measure: Measure,
     seed: u64,
+    most_events: usize,
     /// Shared with its clones.
     ideals: Arc<Ideals>,
 }
@@ -48,6 +49,7 @@ impl Simulation {
             network: Network::default(),
             measure: Measure::default(),
             seed: 1,
+            most_events: usize::MAX,
             ideals: Arc::default(),
         }
     }
@@ -65,6 +67,12 @@ impl Simulation {
     /// Sets the seed of the medium's and the routers' random streams.
     pub fn seed(self, seed: u64) -> Self {
         Self { seed, ..self }
+    }
+
+    /// Makes a run fail if its event log would be longer than this, without keeping the rest.
+    #[doc(hidden)]
+    pub fn most_events(self, most_events: usize) -> Self {
+        Self { most_events, ..self }
     }
 
     /// Runs with `protocol` on every node.
@@ -108,6 +116,11 @@ impl Simulation {
             (engine.close(), samples)
         };
         let Ledger { counts, outcomes, measured, in_flight, fingerprint, events, .. } = ledger;
+        if events.as_ref().is_some_and(|events| events.len() > self.most_events) {
+            let cause =
+                format!("a run has over {} rows of events, which is the limit", self.most_events);
+            return Err(Invalid::new("measure.events", cause));
+        }
         Ok(RunRecord {
             ideal: self.measure.ideal.then(|| {
                 self.ideals.get(plan, &self.messages, (measured.clone(), network.latency))
@@ -153,7 +166,8 @@ impl Simulation {
             .map(|sampling| Sampler::new(&self.plan, sampling, self.seed));
         let sampler = sampler.transpose().map_err(in_measure)?;
         let cast = self.cast(protocol, exceptions).map_err(|error| error.within("protocol"))?;
-        let ledger = Ledger::new(&self.messages, window, self.measure.events);
+        let mut ledger = Ledger::new(&self.messages, window, self.measure.events);
+        ledger.most_events = self.most_events;
         Ok(Parts { cast, capacities: self.capacities()?, ledger, sampler })
     }
 

@@ -1,7 +1,7 @@
 //! Movement models, and exact contact times against fine time-stepping.
 
 use crate::support::*;
-use dtn_sim_core::scenario::movement::{Moving, RandomDirection, RandomWaypoint, Track};
+use dtn_sim_core::scenario::movement::{Moving, Point, RandomDirection, RandomWaypoint, Track};
 use dtn_sim_core::scenario::{RandomWalk, Scenario};
 use dtn_sim_core::units::Time;
 use serde_json::json;
@@ -150,4 +150,80 @@ fn walkers_are_in_range_as_often_and_as_long_as_the_lattice_says() {
         .map(|c| (c.end - c.start).as_secs())
         .collect();
     assert_mean(&lengths, 1.0 / (1.0 - 0.2 * 0.2 - 0.8 * 0.8 / 4.0), 0.01);
+}
+
+/// Nodes that come, wander in three dimensions, and go.
+struct Visitors;
+
+impl Visitors {
+    /// Spells of fixes, each as time, x, y and height.
+    fn fixes(index: usize) -> Vec<Vec<[f64; 4]>> {
+        let random = &mut dtn_sim_core::Random::stream(index as u64, "visitors");
+        let mut time = 0.0;
+        let mut spell = || {
+            time += random.between(1.0, 400.0);
+            let mut fix = || {
+                time += random.between(1.0, 20.0);
+                let height = random.between(0.0, 80.0) * (index % 2) as f64;
+                [time, random.between(0.0, 150.0), random.between(0.0, 150.0), height]
+            };
+            Vec::from_iter((0..8).map(|_| fix()))
+        };
+        Vec::from_iter((0..3).map(|_| spell()))
+    }
+}
+
+impl dtn_sim_core::scenario::movement::Movement for Visitors {
+    fn check(&self) -> Result<(), dtn_sim_core::Invalid> {
+        Ok(())
+    }
+
+    fn track(&self, index: usize, _: Time, _: &mut dtn_sim_core::Random) -> Track {
+        let mut track = Track::default();
+        for spell in Self::fixes(index) {
+            track.reappear(Point::default(), spell[0][0]);
+            spell.iter().for_each(|&[time, x, y, z]| track.climb(Point { x, y }, z, time));
+        }
+        track
+    }
+}
+
+#[test]
+fn absent_nodes_meet_nobody_and_height_counts() {
+    let (nodes, range) = (12, 50.0);
+    let plan = moving(Visitors, nodes, range, 1500).plan(1).unwrap();
+    let fixes = Vec::from_iter((0..nodes).map(Visitors::fixes));
+    let place = |node: usize, time: f64| {
+        let mut steps = fixes[node].iter().flat_map(|spell| spell.windows(2));
+        let step = steps.find(|step| (step[0][0]..step[1][0]).contains(&time))?;
+        let share = (time - step[0][0]) / (step[1][0] - step[0][0]);
+        Some([1, 2, 3].map(|axis| step[0][axis] + share * (step[1][axis] - step[0][axis])))
+    };
+    let (mut near, mut overhead) = (0, 0);
+    for time in (0..3000).map(|step| f64::from(step) * 0.5 + 0.01) {
+        for (a, b) in (0..nodes).flat_map(|b| (0..b).map(move |a| (a, b))) {
+            let apart = |axes: usize| {
+                let (here, there) = place(a, time).zip(place(b, time))?;
+                Some((0..axes).map(|axis| (here[axis] - there[axis]).powi(2)).sum::<f64>().sqrt())
+            };
+            let [from_above, truly] =
+                [2, 3].map(|axes| apart(axes).is_some_and(|metres| metres < range));
+            let is_up = plan.contacts().iter().any(|contact| {
+                (contact.a.index(), contact.b.index()) == (a, b)
+                    && (contact.start..contact.end).contains(&Time::from_secs(time))
+            });
+            assert_eq!(is_up, truly, "{a} and {b} at {time}");
+            (near, overhead) =
+                (near + usize::from(truly), overhead + usize::from(from_above && !truly));
+        }
+    }
+    assert!(near > 500 && overhead > 500, "{near} {overhead}");
+}
+
+#[test]
+fn a_crowd_has_each_of_its_pairs_once_however_many_legs_they_make() {
+    let walk = json!({"area": ["10 m", "10 m"], "speed": "1 m/s"});
+    let plan = moving(parse::<RandomWaypoint>(walk), 600, 20.0, 200).plan(1).unwrap();
+    let stats = plan.stats();
+    assert_eq!((stats.contacts, stats.contact_mean_s), (600 * 599 / 2, Some(200.0)));
 }

@@ -25,7 +25,7 @@ pub(super) fn date(text: &str) -> Result<NaiveDate, String> {
 }
 
 impl Calendar {
-    pub(super) fn read(feed: &Feed) -> Checked<Self> {
+    pub(super) fn read(feed: &Feed<'_>) -> Checked<Self> {
         if !feed.has("calendar.txt") && !feed.has("calendar_dates.txt") {
             return Err(feed
                 .source

@@ -2,10 +2,11 @@
 
 mod calendar;
 mod feed;
+mod path;
 mod shape;
 mod trips;
 
-use super::Source;
+use super::{Source, account};
 use dtn_sim_core::Invalid;
 use dtn_sim_core::plan::ContactPlan;
 use dtn_sim_core::scenario::Scenario;
@@ -19,7 +20,7 @@ use std::path::PathBuf;
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Buses {
-    /// A GTFS folder or zip. Default: a generated timetable.
+    /// A GTFS folder or archive. Default: a generated timetable.
     path: Option<PathBuf>,
     /// The generated timetable, where there is no path.
     city: City,
@@ -49,6 +50,28 @@ impl Default for Buses {
     }
 }
 
+impl Buses {
+    fn read(&self, source: &Source) -> Result<ContactPlan, Invalid> {
+        let (route, date) = (
+            self.route.as_deref(),
+            self.date.as_deref().and_then(|date| calendar::date(date).ok()),
+        );
+        account::read(source, |account| {
+            let feed = feed::Feed::open(source, account)?;
+            let plan = trips::read(&feed, route, date)?.plan(
+                route,
+                self.days,
+                self.range,
+                self.layover,
+            )?;
+            feed.close();
+            account.nodes(plan.names());
+            account.span(plan.start(), plan.end());
+            Ok(plan)
+        })
+    }
+}
+
 impl Scenario for Buses {
     fn check(&self) -> Result<(), Invalid> {
         Invalid::unless((1..=36_500).contains(&self.days), "days", "must be from 1 to 36500")?;
@@ -68,11 +91,7 @@ impl Scenario for Buses {
     fn plan(&self, seed: u64) -> Result<ContactPlan, Invalid> {
         let route = self.route.as_deref();
         let timetable = match &self.path {
-            Some(path) => trips::read(
-                &feed::Feed::open(&Source::file(path))?,
-                route,
-                self.date.as_deref().and_then(|date| calendar::date(date).ok()),
-            )?,
+            Some(path) => return self.read(&Source::file(path)),
             None => self.city.timetable(route.unwrap_or("1"), seed)?,
         };
         timetable.plan(route, self.days, self.range, self.layover)

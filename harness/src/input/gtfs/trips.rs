@@ -2,20 +2,17 @@
 
 use super::calendar::Calendar;
 use super::feed::{Feed, number, optional_number};
+use super::path::{Call, count_jumps, path};
 use super::shape::{Marked, Projection, Shape};
-use crate::error::{Checked, note};
-use crate::input::Repairs;
-use crate::input::rows::Rows;
+use crate::error::Checked;
+use crate::input::coordinates::median;
+use crate::input::table::Rows;
 use chrono::NaiveDate;
 use dtn_sim_core::scenario::buses::{Timetable, Trip};
-use dtn_sim_core::scenario::movement::Point;
 use dtn_sim_core::units::Time;
 use dtn_sim_core::{Invalid, limits, unknown_name};
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
-
-/// Stops times points of a shape that are worth matching against each other.
-const MATCHABLE: usize = 50_000_000;
 
 #[derive(Default)]
 struct Listed {
@@ -25,20 +22,15 @@ struct Listed {
     block: String,
     shape: String,
     calls: Vec<Call>,
+    /// Whether it serves an area, or a window of time, when someone calls for it.
+    is_on_demand: bool,
     /// From frequencies.txt: the times at which it leaves.
     departures: Vec<f64>,
 }
 
-struct Call {
-    sequence: f64,
-    /// Arrival and departure, unless the stop is not a timepoint.
-    times: Option<[f64; 2]>,
-    place: Marked,
-}
-
 /// The trips on `date` of the vehicles that serve `route`. Those on the route carry that name.
 pub(super) fn read(
-    feed: &Feed,
+    feed: &Feed<'_>,
     route: Option<&str>,
     date: Option<NaiveDate>,
 ) -> Result<Timetable, Invalid> {
@@ -53,6 +45,7 @@ pub(super) fn read(
         .busiest_day(&by_service)
         .ok_or_else(|| feed.source.error("its calendar has no day for these trips"))?;
     let day = date.unwrap_or(busiest);
+    let (account, listed) = (feed.account, trips.len());
     trips.retain(|_, trip| calendar.runs(&trip.service, day));
     let blocks: FxHashSet<String> =
         trips.values().filter(|trip| trip.wanted).map(|trip| trip.block.clone()).collect();
@@ -63,25 +56,27 @@ pub(super) fn read(
             format!("none of the trips runs on {day}; the busiest day is {busiest}"),
         ));
     } else if date.is_none() {
-        note(format!(
-            "{}: taking {day}, the first day with the most trips; set `date` for another",
-            feed.source
+        account.doubt(format!(
+            "taking {day}, the first day with the most trips; set `date` for another"
         ));
     }
+    account.detail(format!("{} of its {listed} trips, for {day}", trips.len()));
     let projection = add_calls(feed, &mut trips)?;
+    let on_demand = trips.extract_if(.., |_, trip| trip.is_on_demand).count();
+    account.count("on-demand trips, which have no fixed path, left out", on_demand);
     add_departures(feed, &mut trips)?;
     let shapes = shapes(feed, &trips, &projection)?;
 
-    let (mut timetable, mut repairs, mut legs) = (Timetable::default(), Repairs::default(), 0);
+    let (mut timetable, mut legs) = (Timetable::default(), 0);
     for (id, trip) in &mut trips {
-        let path = path(trip, &shapes, &mut repairs).map_err(|cause| {
+        let path = path(&mut trip.calls, shapes.get(&trip.shape), account).map_err(|cause| {
             feed.source.error(format_args!("trip `{id}` in stop_times.txt: {cause}"))
         })?;
         let route = route.filter(|_| trip.wanted).unwrap_or_default().to_owned();
         legs += path.len() * trip.departures.len().max(1);
         limits::check("route", "legs", legs as f64, limits::LEGS)?;
         if trip.departures.is_empty() {
-            repairs.count(
+            account.count(
                 "trips without a block, each taken as a vehicle",
                 trip.block.is_empty().into(),
             );
@@ -90,7 +85,7 @@ pub(super) fn read(
             timetable.trips.push(Trip { route, block, path });
             continue;
         }
-        repairs.count("runs from frequencies.txt, each taken as a vehicle", trip.departures.len());
+        account.count("runs from frequencies.txt, each taken as a vehicle", trip.departures.len());
         // A run's time is when it leaves its first stop, not when it gets there.
         let path = &path[usize::from(path.len() > 2 && path[0].1 == path[1].1)..];
         for (run, departs) in trip.departures.iter().enumerate() {
@@ -103,17 +98,17 @@ pub(super) fn read(
             });
         }
     }
-    repairs.report(&feed.source);
+    count_jumps(&timetable, account);
     Ok(timetable)
 }
 
-fn listed_trips(feed: &Feed, route: Option<&str>) -> Result<IndexMap<String, Listed>, Invalid> {
+fn listed_trips(feed: &Feed<'_>, route: Option<&str>) -> Result<IndexMap<String, Listed>, Invalid> {
     let mut routes: Vec<[String; 3]> = Vec::new();
     feed.each_row(
         "routes.txt",
         ["route_short_name?", "route_long_name?", "route_id"],
         |rows, columns| {
-            routes.push(columns.map(|column| rows.fields.get(column).into()));
+            routes.push(columns.map(|column| rows.field(column).into()));
             Ok(())
         },
     )?;
@@ -140,8 +135,8 @@ fn listed_trips(feed: &Feed, route: Option<&str>) -> Result<IndexMap<String, Lis
             let trip = Listed {
                 wanted,
                 service,
-                block: rows.fields.get(block).into(),
-                shape: rows.fields.get(shape).into(),
+                block: rows.field(block).into(),
+                shape: rows.field(shape).into(),
                 ..Listed::default()
             };
             trips
@@ -153,7 +148,7 @@ fn listed_trips(feed: &Feed, route: Option<&str>) -> Result<IndexMap<String, Lis
     Ok(trips)
 }
 
-fn degrees(rows: &Rows, [latitude, longitude]: [usize; 2]) -> Checked<(f64, f64)> {
+fn degrees(rows: &Rows<'_>, [latitude, longitude]: [usize; 2]) -> Checked<(f64, f64)> {
     match (number(rows, latitude, "the latitude")?, number(rows, longitude, "the longitude")?) {
         place @ (-90.0..=90.0, -180.0..=180.0) => Ok(place),
         _ => Err(rows.error("the latitude or the longitude is out of range")),
@@ -161,8 +156,8 @@ fn degrees(rows: &Rows, [latitude, longitude]: [usize; 2]) -> Checked<(f64, f64)
 }
 
 /// Seconds since midnight, from a field that may be empty.
-fn clock(rows: &Rows, column: usize, what: &str) -> Checked<Option<f64>> {
-    match rows.fields.get(column) {
+fn clock(rows: &Rows<'_>, column: usize, what: &str) -> Checked<Option<f64>> {
+    match rows.field(column) {
         "" => Ok(None),
         text if !text.contains(':') => {
             Err(rows.error(format_args!("{what}: `{text}` is not a time such as 8:05:00")))
@@ -174,14 +169,14 @@ fn clock(rows: &Rows, column: usize, what: &str) -> Checked<Option<f64>> {
     }
 }
 
-fn add_calls(feed: &Feed, trips: &mut IndexMap<String, Listed>) -> Checked<Projection> {
+fn add_calls(feed: &Feed<'_>, trips: &mut IndexMap<String, Listed>) -> Checked<Projection> {
     let mut stops: IndexMap<String, (f64, f64)> = IndexMap::new();
     feed.each_row(
         "stops.txt",
         ["stop_id", "stop_lat", "stop_lon"],
         |rows, [id, latitude, longitude]| {
             // Nodes inside a station need no place, and no trip calls at them.
-            if !rows.fields.get(latitude).is_empty() {
+            if !rows.field(latitude).is_empty() {
                 stops.insert(
                     rows.text(id, "stop_id")?.into(),
                     degrees(rows, [latitude, longitude])?,
@@ -190,27 +185,30 @@ fn add_calls(feed: &Feed, trips: &mut IndexMap<String, Listed>) -> Checked<Proje
             Ok(())
         },
     )?;
-    let middle = stops.values().copied().collect::<Vec<_>>();
-    let median = |part: fn(&(f64, f64)) -> f64| {
-        let mut values: Vec<f64> = middle.iter().map(part).collect();
-        values.sort_by(f64::total_cmp);
-        values.get(values.len() / 2).copied().unwrap_or_default()
-    };
+    let median = |part: fn(&(f64, f64)) -> f64| median(stops.values().map(part));
     let projection = Projection::around(median(|place| place.0), median(|place| place.1));
     let columns = [
         "trip_id",
-        "stop_id",
+        "stop_id?",
         "stop_sequence",
-        "arrival_time",
-        "departure_time",
+        "arrival_time?",
+        "departure_time?",
         "shape_dist_traveled?",
+        "location_id?",
+        "location_group_id?",
+        "start_pickup_drop_off_window?",
     ];
     feed.each_row(
         "stop_times.txt",
         columns,
-        |rows, [trip, stop, sequence, arrival, departure, mark]| {
+        |rows, [trip, stop, sequence, arrival, departure, mark, demand @ ..]| {
             let Some(trip) = trips.get_mut(rows.text(trip, "trip_id")?) else { return Ok(()) };
-            let stop = rows.text(stop, "stop_id")?;
+            if demand.iter().any(|&column| !rows.field(column).is_empty()) {
+                trip.is_on_demand = true;
+                return Ok(());
+            }
+            let stop = Some(rows.field(stop)).filter(|stop| !stop.is_empty());
+            let stop = stop.ok_or_else(|| rows.error("stop_id is missing"))?;
             let &(latitude, longitude) = stops.get(stop).ok_or_else(|| {
                 rows.error(format_args!("stops.txt has no place for stop `{stop}`"))
             })?;
@@ -230,7 +228,7 @@ fn add_calls(feed: &Feed, trips: &mut IndexMap<String, Listed>) -> Checked<Proje
     Ok(projection)
 }
 
-fn add_departures(feed: &Feed, trips: &mut IndexMap<String, Listed>) -> Checked<()> {
+fn add_departures(feed: &Feed<'_>, trips: &mut IndexMap<String, Listed>) -> Checked<()> {
     let mut runs = 0.0;
     feed.each_optional_row(
         "frequencies.txt",
@@ -258,7 +256,7 @@ fn add_departures(feed: &Feed, trips: &mut IndexMap<String, Listed>) -> Checked<
 }
 
 fn shapes(
-    feed: &Feed,
+    feed: &Feed<'_>,
     trips: &IndexMap<String, Listed>,
     projection: &Projection,
 ) -> Checked<FxHashMap<String, Shape>> {
@@ -286,43 +284,4 @@ fn shapes(
             .then(|| (id, Shape::new(points.into_iter().map(|(_, place)| place).collect())))
     };
     Ok(points.into_iter().filter_map(shape).collect())
-}
-
-/// A vehicle keeps one speed between timepoints, so the stops between them need no times.
-fn path(
-    trip: &mut Listed,
-    shapes: &FxHashMap<String, Shape>,
-    repairs: &mut Repairs,
-) -> Result<Vec<(f64, Point)>, &'static str> {
-    trip.calls.sort_by(|a, b| a.sequence.total_cmp(&b.sequence));
-    let [first, .., last] = &trip.calls[..] else {
-        repairs.count("trips with fewer than two stops left out", 1);
-        return Ok(Vec::new());
-    };
-    first.times.and(last.times).ok_or("its first and last stop need times")?;
-    let stops: Vec<Marked> = trip.calls.iter().map(|call| call.place).collect();
-    let straight;
-    let (shape, distances) = match shapes.get(&trip.shape) {
-        Some(shape) if shape.len() * stops.len() > MATCHABLE => {
-            return Err("it has too many stops on too long a shape");
-        }
-        Some(shape) => (shape, shape.locate(&stops)),
-        None => {
-            repairs.count("trips without a shape, taken to go straight from stop to stop", 1);
-            straight = Shape::new(stops);
-            (&straight, straight.distances().to_vec())
-        }
-    };
-    let timed = trip.calls.iter().zip(distances).flat_map(|(call, distance)| {
-        call.times.into_iter().flatten().map(move |time| (time, distance))
-    });
-    let mut schedule: Vec<(f64, f64)> = timed.collect();
-    schedule.dedup();
-    for index in 1..schedule.len() {
-        if schedule[index].0 < schedule[index - 1].0 {
-            schedule[index].0 = schedule[index - 1].0;
-            repairs.count("stop times earlier than the one before, moved up to it", 1);
-        }
-    }
-    Ok(shape.follow(&schedule))
 }

@@ -1,50 +1,72 @@
-//! Turns the sightings that a reader finds into a plan, and counts what it has to repair.
+//! Turns the sightings and events that a reader finds into a plan, and counts what it has to repair.
 
 use super::Trace;
 use crate::error::Checked;
-use crate::input::{Repairs, Source};
-use crate::limits::NAME_BYTES;
+use crate::input::Account;
+use crate::input::names::{Names, natural_order, without_zero_fraction};
+use crate::input::table::digits;
 use dtn_sim_core::limits;
 use dtn_sim_core::plan::{Channel, ContactPlan, NodeId, PlanBuilder};
 use dtn_sim_core::units::Time;
-use rustc_hash::FxHashMap;
 
-pub(super) struct Collector {
-    plan: PlanBuilder,
-    nodes: FxHashMap<Box<str>, NodeId>,
-    by_number: Vec<Option<NodeId>>,
-    ids: Option<std::ops::RangeInclusive<u64>>,
-    min_length: Time,
-    sightings: usize,
-    pub(super) repairs: Repairs,
+/// Two nodes, unless `ids` leaves one out.
+pub(super) type Pair = Option<(NodeId, NodeId)>;
+
+#[derive(Clone, Copy)]
+struct Event {
+    pair: (NodeId, NodeId),
+    time: Time,
+    up: bool,
 }
 
-impl Collector {
-    pub(super) fn new(trace: &Trace) -> Self {
-        let mut collector = Self {
+pub(super) struct Collector<'a> {
+    pub(super) trace: &'a Trace,
+    pub(super) account: &'a Account,
+    plan: PlanBuilder,
+    names: Names,
+    by_number: Vec<Option<NodeId>>,
+    events: Vec<Event>,
+    /// Contacts that last to the end.
+    open: Vec<(Pair, Time, Channel)>,
+    /// The latest time in the files.
+    last: Option<Time>,
+    sightings: usize,
+    instants: usize,
+}
+
+fn too_many(what: &str) -> String {
+    format!("more than {} {what}, which is the limit", limits::CONTACTS)
+}
+
+impl<'a> Collector<'a> {
+    pub(super) fn new(trace: &'a Trace, account: &'a Account) -> Self {
+        let mut names = Names::default();
+        (0..trace.nodes.unwrap_or(0)).for_each(|number| _ = names.exact(&number.to_string()));
+        Self {
+            trace,
+            account,
             plan: PlanBuilder::numbered(0),
-            nodes: FxHashMap::default(),
+            names,
             by_number: Vec::new(),
-            ids: trace.ids.first().zip(trace.ids.last()).map(|(&first, &last)| first..=last),
-            min_length: trace.min_length.unwrap_or(Time::secs(1)),
+            events: Vec::new(),
+            open: Vec::new(),
+            last: None,
             sightings: 0,
-            repairs: Repairs::default(),
-        };
-        for number in 0..trace.nodes.unwrap_or(0) {
-            collector
-                .nodes
-                .insert(number.to_string().into(), collector.plan.node(number.to_string()));
+            instants: 0,
         }
-        collector
+    }
+
+    #[inline(always)]
+    pub(super) fn pair(&mut self, a: &str, b: &str) -> Result<Pair, String> {
+        Ok(self.node(a)?.zip(self.node(b)?))
     }
 
     /// The node called `name`, unless `ids` leaves it out.
     #[inline(always)]
-    pub(super) fn node(&mut self, name: &str) -> Result<Option<NodeId>, String> {
+    fn node(&mut self, name: &str) -> Result<Option<NodeId>, String> {
         // Most traces number their nodes, and a table is quicker than a hash.
-        let number = crate::input::numbers::digits(name, 6)
-            .filter(|_| !name.starts_with('0'))
-            .map(|number| number as usize);
+        let number =
+            digits(name, 6).filter(|_| !name.starts_with('0')).map(|number| number as usize);
         match number.and_then(|number| self.by_number.get(number)) {
             Some(&node @ Some(_)) => Ok(node),
             _ => self.by_name(name, number),
@@ -52,7 +74,15 @@ impl Collector {
     }
 
     fn by_name(&mut self, name: &str, number: Option<usize>) -> Result<Option<NodeId>, String> {
-        let node = self.look_up(crate::input::node_name(name))?;
+        if let [first, last] = self.trace.ids[..] {
+            let id = without_zero_fraction(name).parse::<u64>();
+            let id =
+                id.map_err(|_| format!("`ids` needs numbered nodes, but one is called `{name}`"))?;
+            if !(first..=last).contains(&id) && id >= self.trace.nodes.unwrap_or(0) as u64 {
+                return Ok(None);
+            }
+        }
+        let node = Some(NodeId(self.names.in_table(name)? as u32));
         if let Some(number) = number {
             self.by_number.resize(self.by_number.len().max(number + 1), None);
             self.by_number[number] = node;
@@ -65,92 +95,129 @@ impl Collector {
         self.node(name).map(drop)
     }
 
-    fn look_up(&mut self, name: &str) -> Result<Option<NodeId>, String> {
-        if let Some(&node) = self.nodes.get(name) {
-            return Ok(Some(node));
-        }
-        if let Some(ids) = &self.ids {
-            let number: u64 = name
-                .parse()
-                .map_err(|_| format!("`ids` needs numbered nodes, but one is called `{name}`"))?;
-            if !ids.contains(&number) {
-                return Ok(None);
-            }
-        }
-        if self.nodes.len() == limits::NODES || name.len() > NAME_BYTES {
-            return Err(format!(
-                "the limit is {} nodes, with names of up to {NAME_BYTES} bytes",
-                limits::NODES
-            ));
-        }
-        let node = self.plan.node(name.into());
-        self.nodes.insert(name.into(), node);
-        Ok(Some(node))
+    /// Notes that the trace goes on until `time` at least.
+    #[inline]
+    pub(super) fn reach(&mut self, time: Time) {
+        self.last = self.last.max(Some(time));
     }
 
-    #[inline]
+    /// A sighting. With no `end`, it lasts as long as the trace or the run.
+    #[inline(always)]
     pub(super) fn add(
         &mut self,
-        a: &str,
-        b: &str,
+        pair: Pair,
         start: Time,
-        end: Time,
+        end: Option<Time>,
         channel: Channel,
     ) -> Result<(), String> {
-        let pair = self.node(a)?.zip(self.node(b)?);
-        self.add_between(pair, start, end, channel)
-    }
-
-    #[inline(always)]
-    pub(super) fn add_between(
-        &mut self,
-        pair: Option<(NodeId, NodeId)>,
-        start: Time,
-        mut end: Time,
-        channel: Channel,
-    ) -> Result<(), String> {
-        match pair {
-            _ if end < start => {
-                return Err(format!(
-                    "the contact ends at {} s, before it starts at {} s",
-                    end.as_secs(),
-                    start.as_secs()
-                ));
+        self.reach(end.unwrap_or(start));
+        match (pair, end) {
+            (_, Some(end)) if end < start => {
+                let (end, start) = (end.as_secs(), start.as_secs());
+                return Err(format!("the contact ends at {end} s, before it starts at {start} s"));
             }
-            None => self.repairs.count("sightings of nodes outside `ids` left out", 1),
-            Some((a, b)) if a == b => {
-                self.repairs.count("sightings of a node with itself left out", 1)
+            (None, _) => self.account.count("sightings of nodes outside `ids` left out", 1),
+            (Some((a, b)), _) if a == b => {
+                self.account.count("sightings of a node with itself left out", 1)
             }
-            Some((a, b)) => {
-                if end == start {
-                    end += self.min_length;
-                    self.repairs.count("sightings of no length given `min_length`", 1);
-                }
-                self.sightings += 1;
-                if channel == Channel::default() {
-                    self.plan.contact(a, b, start, end)
+            (_, None) => self.open.push((pair, start, channel)),
+            (Some((a, b)), Some(end)) => {
+                (self.sightings, self.instants) =
+                    (self.sightings + 1, self.instants + usize::from(end == start));
+                let end = if end == start { end + self.trace.min_length() } else { end };
+                if channel == Channel::default() && !self.trace.one_way {
+                    self.plan.contact(a, b, start, end);
                 } else {
-                    self.plan.contact_on(a, b, start, end, channel)
+                    let channel = Channel::new(
+                        channel.one_way || self.trace.one_way,
+                        channel.rate,
+                        channel.latency,
+                    );
+                    self.plan.contact_on(a, b, start, end, channel);
                 }
             }
         }
-        if self.plan.is_full() {
-            Err(format!("more than {} contacts, which is the limit", limits::CONTACTS))
+        if self.plan.is_full() || self.open.len() > limits::CONTACTS / 4 {
+            Err(too_many("contacts"))
         } else {
             Ok(())
         }
     }
 
-    pub(super) fn finish(mut self, source: &Source) -> Checked<ContactPlan> {
-        self.plan.sort_nodes(crate::input::natural_order);
-        let plan = self.plan.build().map_err(|error| source.error(error))?;
-        self.repairs.count(
+    /// A link that goes up or down.
+    pub(super) fn switch(&mut self, pair: Pair, time: Time, up: bool) -> Result<(), String> {
+        self.reach(time);
+        match pair {
+            _ if self.events.len() == limits::CONTACTS => return Err(too_many("events")),
+            Some(pair) if self.trace.one_way => self.events.push(Event { pair, time, up }),
+            Some((a, b)) => self.events.push(Event { pair: (a.min(b), a.max(b)), time, up }),
+            None => self.account.count("events of nodes outside `ids` left out", 1),
+        }
+        Ok(())
+    }
+
+    /// Ups and downs nest, since that is how overlapping contacts are written. A pair with more ups
+    /// than downs is read as a switch instead, so that one stray up does not join it for ever.
+    fn pair_events(&mut self) -> Result<(), String> {
+        let mut events = std::mem::take(&mut self.events);
+        events.sort_by_key(|event| (event.pair, event.time));
+        for events in events.chunk_by_mut(|a, b| a.pair == b.pair) {
+            let nests = 2 * events.iter().filter(|event| event.up).count() <= events.len();
+            if nests {
+                events.sort_by_key(|event| (event.time, !event.up));
+            }
+            let (pair, mut depth, mut since) = (Some(events[0].pair), 0, Time::ZERO);
+            for event in events {
+                match (event.up, depth) {
+                    (true, 0) => (depth, since) = (1, event.time),
+                    (true, _) => {
+                        depth += usize::from(nests);
+                        self.account.count("ups of a link that was up", 1);
+                    }
+                    (false, 0) => self.account.count("downs of a link that was down left out", 1),
+                    (false, 1) => {
+                        depth = self
+                            .add(pair, since, Some(event.time), Channel::default())
+                            .map(|()| 0)?
+                    }
+                    (false, _) => depth -= 1,
+                }
+            }
+            if depth > 0 {
+                self.add(pair, since, None, Channel::default())?;
+            }
+        }
+        Ok(())
+    }
+
+    fn close_contacts(&mut self) -> Result<(), String> {
+        self.pair_events()?;
+        let (open, end) = (std::mem::take(&mut self.open), self.last.max(self.trace.until));
+        self.account.count("links never closed, taken to last to the end", open.len());
+        if self.sightings == 0
+            && self.trace.until.is_none()
+            && open.iter().any(|&(_, start, _)| Some(start) == end)
+        {
+            self.account.doubt("no link is ever closed, so the trace ends as the last comes up; `end` in [scenario] can make it longer");
+        }
+        open.into_iter().try_for_each(|(pair, start, channel)| self.add(pair, start, end, channel))
+    }
+
+    pub(super) fn finish(mut self) -> Checked<ContactPlan> {
+        let (paths, account) = (self.trace.paths(), self.account);
+        self.close_contacts().map_err(|cause| paths.error(cause))?;
+        self.names.finish(account).into_iter().for_each(|name| _ = self.plan.node(name));
+        self.plan.sort_nodes(natural_order);
+        let plan = self.plan.build().map_err(|error| paths.error(error))?;
+        account.count("sightings of no length given `min_length`", self.instants);
+        account.count(
             "sightings merged with one they overlap or touch",
             self.sightings.saturating_sub(plan.contacts().len()),
         );
-        self.repairs.report(source);
+        account.nodes(plan.names());
+        account.span(plan.start(), plan.end());
         if plan.contacts().is_empty() {
-            crate::error::note(format!("{source} has no contacts"));
+            crate::error::note(format!("{paths} has no contacts"));
         }
         Ok(plan)
     }

@@ -1,153 +1,340 @@
-//! A table with two nodes, a start, and an end or a duration.
+//! Tables with two nodes and a time on each row: contacts from a start to an end, links that go up
+//! and down, or sightings at an instant. Haggle's and SocioPatterns' files are such tables.
 
-use super::{Collector, Trace};
-use crate::error::{Checked, note};
-use crate::input::rows::Rows;
-use crate::input::{Header, Source};
+use super::Collector;
+use crate::error::Checked;
+use crate::input::account::quoted;
+use crate::input::table::{
+    Choices, Column, Layout, Role, Rows, Sample, Schema, Stamp, advise_columns, is_date, is_numeric,
+};
 use dtn_sim_core::plan::Channel;
-use dtn_sim_core::units::{Rate, Time};
-use dtn_sim_core::{Invalid, unknown_name};
+use dtn_sim_core::units::{Dimension, Rate, Time};
 
-/// Each role, then the other names that a header may give it.
 #[rustfmt::skip]
-const ROLES: [&[&str]; 8] = [
-    &["a", "node_a", "node1", "id1", "id_a", "device1", "device_a", "user1", "user_a", "host1", "from", "source", "src", "observer", "i", "u"],
-    &["b", "node_b", "node2", "id2", "id_b", "device2", "device_b", "user2", "user_b", "host2", "to", "destination", "dst", "target", "seen", "j", "v"],
-    &["start", "start_time", "t_start", "begin", "onset", "up", "timestamp", "time", "t"],
-    &["end", "end_time", "t_end", "stop", "finish", "terminus", "down"],
-    &["duration", "length", "dur"],
-    &["one_way"],
-    &["rate_bps"],
-    &["latency"],
-];
+pub(super) static SCHEMA: Schema<11> = Schema {
+    roles: [
+        Role::plain("the first node", &["a", "node_a", "node1", "id1", "id_a", "device1", "device_a", "user1", "user_a", "host1", "host_a", "from", "source", "src", "observer", "i", "u", "sender", "node_i", "from_node", "source_id", "source_node"]),
+        Role::plain("the second node", &["b", "node_b", "node2", "id2", "id_b", "device2", "device_b", "user2", "user_b", "host2", "host_b", "to", "destination", "dst", "target", "seen", "j", "v", "dest", "receiver", "node_j", "to_node", "target_id", "target_node"]),
+        Role::instant("the start", &["start", "start_time", "t_start", "begin", "onset", "contact_start", "time_start", "start_timestamp", "start_datetime", "timestamp", "time", "t", "contact_time", "ts", "up", "datetime", "start_date", "date"]),
+        Role::instant("the end", &["end", "end_time", "t_end", "stop", "finish", "terminus", "down", "contact_end", "time_end", "stop_time", "end_timestamp", "end_datetime", "end_date"]),
+        Role::measuring(Dimension::Time, "the duration", &["duration", "length", "dur", "contact_duration"]),
+        Role::plain("the state", &["state", "event", "status", "action", "event_type", "up", "connected"]),
+        Role::plain("the date", &["date", "start_date", "day"]),
+        Role::plain("the end's date", &["end_date"]),
+        Role::plain("one_way", &["one_way"]),
+        Role::measuring(Dimension::Rate, "the rate", &["rate", "data_rate", "bit_rate", "bandwidth", "bw", "throughput"]),
+        Role::measuring(Dimension::Time, "the latency", &["latency", "delay", "owlt", "light_time", "propagation_delay"]),
+    ],
+    suffices: |[a, b, start, ..]| a && b && start,
+    needs: "a, b, and a start or a time",
+};
 
-/// The column of each of [`ROLES`].
-pub(super) type Layout = [Option<usize>; 8];
+/// A row of SocioPatterns stands for this long up to its time.
+pub(super) const SCAN: Time = Time::secs(20);
 
-fn complete(layout: Layout) -> Option<Layout> {
-    let [a, b, start, end, duration, ..] = layout;
-    (a.is_some() && b.is_some() && start.is_some() && end.or(duration).is_some()).then_some(layout)
+/// Whether a word says that a link goes up.
+pub(super) fn state_word(text: &str) -> Option<bool> {
+    #[rustfmt::skip]
+    const WORDS: [[&str; 2]; 20] = [
+        ["up", "down"], ["connect", "disconnect"], ["connected", "disconnected"], ["connection", "disconnection"],
+        ["conn", "disc"], ["conn", "disconn"], ["on", "off"], ["start", "end"], ["begin", "stop"], ["started", "ended"],
+        ["open", "close"], ["opened", "closed"], ["enter", "exit"], ["join", "leave"], ["found", "lost"],
+        ["add", "remove"], ["+", "-"], ["link_up", "link_down"], ["linkup", "linkdown"], ["contact_start", "contact_end"],
+    ];
+    let side = |words: &[&str; 2]| words.iter().position(|word| word.eq_ignore_ascii_case(text));
+    WORDS.iter().find_map(side).map(|side| side == 0)
 }
 
-pub(super) fn recognise(header: &Header) -> Option<Layout> {
-    complete(ROLES.map(|names| header.find(names)))
+fn truth(text: &str) -> Option<bool> {
+    let is = |words: [&str; 3]| words.iter().any(|word| word.eq_ignore_ascii_case(text));
+    [(["1", "true", "yes"], true), (["0", "false", "no"], false)]
+        .into_iter()
+        .find_map(|(words, truth)| is(words).then_some(truth))
 }
 
-pub(super) fn check_columns(columns: &[String]) -> Result<(), Invalid> {
-    let named = columns.iter().filter(|column| column.contains('=')).count();
-    Invalid::unless(
-        named == 0 || named == columns.len(),
-        "columns",
-        "give every column as role=name, or all by position",
+/// The column whose values say up and down.
+pub(super) fn column_of_states(sample: &Sample) -> Option<usize> {
+    (0..sample.width()).find(|&index| {
+        sample.mostly(|row| state_word(row.get(index)).is_some())
+            && sample.column(index).any(|word| state_word(word) == Some(true))
+    })
+}
+
+/// What a row says of how long its contact lasts.
+enum Extent {
+    End(Stamp),
+    Duration(Column),
+    State(Column),
+    /// This long, up to its time.
+    Before(Time),
+}
+
+/// Reads a table. With a `window`, each row is contact for that long up to its time, whatever else it has.
+pub(super) fn read(
+    (mut rows, layout): (Rows<'_>, Layout<11>),
+    window: Option<Time>,
+    contacts: &mut Collector<'_>,
+) -> Checked<()> {
+    let choices = contacts.trace.choices();
+    let [Some(a), Some(b), Some(start), .., date, _, one_way, rate, latency] = layout else {
+        return Err(rows.header_error(format_args!("expected {}", SCHEMA.needs)));
+    };
+    let start =
+        Stamp { time: start, date: rows.date_for(&SCHEMA, &layout, (start, date), choices) };
+    let extent = window.map_or_else(
+        || extent(&mut rows, &layout, start, choices),
+        |window| Ok(Extent::Before(window)),
     )?;
-    for (index, column) in columns.iter().enumerate().filter(|(_, column)| *column != "-") {
-        let role = |column: &str| column.split('=').next().unwrap_or_default().trim().to_owned();
-        if !ROLES.iter().any(|names| names[0] == role(column)) {
-            return Err(Invalid::new(
-                "columns",
-                unknown_name("role", &role(column), ROLES.map(|names| names[0])),
-            ));
-        }
-        Invalid::unless(
-            columns[..index].iter().all(|other| role(other) != role(column)),
-            "columns",
-            "a role stands twice",
-        )?;
+    let has_channels = window.is_none()
+        && !matches!(extent, Extent::State(_))
+        && one_way.or(rate).or(latency).is_some();
+    if has_channels {
+        check_channels(&rows, &layout, contacts)?;
     }
-    let enough = named > 0
-        || columns.is_empty()
-        || recognise(&Header::new(columns.iter().map(String::as_str))).is_some();
-    Invalid::unless(enough, "columns", "needs a, b, start, and end or duration")
-}
-
-fn open(source: &Source, columns: &[String]) -> Checked<(Rows, Layout)> {
-    let by_position = |roles: &[&str]| {
-        let layout = ROLES.map(|names| roles.iter().position(|role| *role == names[0]));
-        Ok((Rows::positional(source, roles.len())?, layout))
-    };
-    if columns.first().is_some_and(|column| !column.contains('=')) {
-        return by_position(&columns.iter().map(String::as_str).collect::<Vec<_>>());
+    if window.is_some() {
+        // Its header may leave the classes out.
+        rows.keep_to_header(false);
     }
-    let renamed = |role: &str| {
-        columns
-            .iter()
-            .filter_map(|column| column.split_once('='))
-            .find(|(given, _)| given.trim() == role)
-    };
-    let find = |header: &Header, names: &[&str]| {
-        renamed(names[0]).map_or_else(|| header.find(names), |(_, name)| header.find(&[name]))
-    };
-    if let Some(found) =
-        Rows::below_header(source, |header| complete(ROLES.map(|names| find(header, names))))?
-    {
-        return Ok(found);
-    }
-    let first = crate::input::lines::Lines::head(source, 1)?;
-    let first = first
-        .first()
-        .map(|(_, line)| crate::input::Fields::of(line, crate::input::rows::sniff(&first, 4)));
-    if columns.is_empty()
-        && first.is_some_and(|row| {
-            row.len() == 4 && row.iter().skip(2).all(crate::input::rows::is_numeric)
-        })
-    {
-        note(format!(
-            "{source}: no header; the columns are taken as a, b, start, end. Set `columns` if they are not"
-        ));
-        return by_position(&["a", "b", "start", "end"]);
-    }
-    Err(source.error("no header with two nodes, a start, and an end or a duration; set `columns`, such as [\"start\", \"duration\", \"a\", \"b\"] or [\"a=tag1\", \"b=tag2\"]"))
-}
-
-pub(super) fn read(source: &Source, trace: &Trace, contacts: &mut Collector) -> Checked<()> {
-    let (mut rows, [a, b, start, end, duration, one_way, rate, latency]) =
-        open(source, &trace.columns)?;
-    let [a, b, start] = [a, b, start].map(Option::unwrap_or_default);
+    let mut steps = Steps::default();
     while rows.advance()? {
-        let length = |column: usize, what: &str| {
-            rows.parse(column, what, |numbers, text| {
-                numbers.duration(text, rows.unit(column, trace.time_unit))
-            })
+        let time = rows.instant(&start)?;
+        let pair =
+            contacts.pair(rows.value(&a)?, rows.value(&b)?).map_err(|cause| rows.error(cause))?;
+        let channel = if has_channels {
+            channel(&rows, [one_way, rate, latency])?
+        } else {
+            Channel::default()
         };
-        let given =
-            |column: Option<usize>| column.filter(|&column| !rows.fields.get(column).is_empty());
-        let start = rows.instant(start, "the start", trace.time_unit)?;
-        let end = match end {
-            Some(end) => rows.instant(end, "the end", trace.time_unit)?,
-            None => start + length(duration.unwrap_or_default(), "the duration")?,
+        let added = match &extent {
+            Extent::End(end) => contacts
+                .add(pair, time, rows.end(end, time)?, channel)
+                .map_err(|cause| cause + &if_a_duration(&rows, &layout, choices)),
+            Extent::Duration(length) => {
+                contacts.add(pair, time, rows.end_after(length, time)?, channel)
+            }
+            Extent::State(state) => contacts.switch(pair, time, is_up(&rows, state, choices)?),
+            Extent::Before(window) => {
+                steps.add(time);
+                contacts.add(pair, time - *window, Some(time), channel)
+            }
         };
-        let one_way =
-            given(one_way).map(|column| rows.parse(column, "one_way", |_, text| yes_or_no(text)));
-        let rate = given(rate)
-            .map(|column| rows.parse(column, "the rate", |numbers, text| numbers.float(text)));
-        let latency = given(latency).map(|column| length(column, "the latency"));
-        let channel = Channel::new(
-            one_way.transpose()? == Some(true),
-            rate.transpose()?.map(Rate),
-            latency.transpose()?,
-        );
-        if channel.rate.is_some_and(|rate| rate.0 <= 0.0)
-            || channel.latency.is_some_and(|latency| latency < Time::ZERO)
-        {
-            return Err(rows.error("a rate must be above 0, and a latency not below"));
-        }
-        contacts
-            .add(
-                rows.text(a, "the first node")?,
-                rows.text(b, "the second node")?,
-                start,
-                end,
-                channel,
-            )
-            .map_err(|cause| rows.error(cause))?;
+        added.map_err(|cause| rows.error(cause))?;
+    }
+    if let Extent::Before(window) = extent {
+        steps.compare(window, contacts);
     }
     Ok(())
 }
 
-fn yes_or_no(text: &str) -> Result<bool, String> {
-    match &*text.to_lowercase() {
-        "1" | "true" | "yes" => Ok(true),
-        "0" | "false" | "no" => Ok(false),
-        _ => Err(format!("`{text}` is neither true nor false")),
+fn extent(
+    rows: &mut Rows<'_>,
+    layout: &Layout<11>,
+    start: Stamp,
+    choices: Choices<'_>,
+) -> Checked<Extent> {
+    let [_, _, _, end, duration, state, _, end_date, ..] = *layout;
+    let is_free = |index: &usize| {
+        layout[..5].iter().flatten().all(|column| column.index != *index)
+            && !choices.covers(rows.header(), *index)
+    };
+    let spelt_out = column_of_states(&rows.sample).filter(is_free);
+    let has_downs = |index| rows.sample.column(index).any(|word| state_word(word) == Some(false));
+    Ok(match (end, duration, state) {
+        (.., Some(state)) if state.is_chosen => Extent::State(state),
+        (Some(time), ..)
+            if time.is_chosen || duration.is_none_or(|duration| !duration.is_chosen) =>
+        {
+            Extent::End(Stamp { time, date: end_date.or(start.date) })
+        }
+        (_, Some(duration), _) if duration.is_chosen || !spelt_out.is_some_and(has_downs) => {
+            Extent::Duration(duration)
+        }
+        _ => match spelt_out.and_then(|index| SCHEMA.assign("state", index, rows)).or(state) {
+            Some(state) => Extent::State(state),
+            None => {
+                check_instants(rows, layout, start, choices).map(|()| Extent::Before(Time::ZERO))?
+            }
+        },
+    })
+}
+
+/// Whether a column with no role might say how long a contact lasts.
+pub(super) fn may_be_a_length(sample: &Sample, index: usize, by_name_alone: bool) -> bool {
+    const LENGTHS: [&str; 8] = ["dur", "len", "end", "stop", "until", "sec", "min", "last"];
+    #[rustfmt::skip]
+    const OTHERS: [&str; 16] = [
+        "rssi", "signal", "dbm", "dist", "weight", "index", "unnamed", "row", "id", "class", "group", "lat", "lon", "age", "gender", "floor",
+    ];
+    let has_numbers = sample
+        .column(index)
+        .any(|value| is_numeric(value) && (is_date(value) || !value.contains(char::is_alphabetic)));
+    has_numbers
+        && match sample.header.0.get(index) {
+            Some(heading)
+                if heading.mentions(&OTHERS) || heading.text().is_empty() && index == 0 =>
+            {
+                false
+            }
+            Some(heading) if heading.mentions(&LENGTHS) || heading.has_time_unit() => true,
+            _ => !by_name_alone,
+        }
+}
+
+/// Rows are instants only if nothing else on them could be an end.
+fn check_instants(
+    rows: &Rows<'_>,
+    layout: &Layout<11>,
+    start: Stamp,
+    choices: Choices<'_>,
+) -> Checked<()> {
+    let is_free = |index: &usize| {
+        layout.iter().chain([&start.date]).flatten().all(|column| column.index != *index)
+            && !choices.covers(rows.header(), *index)
+    };
+    let Some(index) = (0..rows.header().0.len())
+        .filter(is_free)
+        .find(|&index| may_be_a_length(&rows.sample, index, false))
+    else {
+        return Ok(());
+    };
+    let name = rows.header().name(index);
+    let [end, duration, state, none] = ["end", "duration", "state", "-"]
+        .map(|role| advise_columns(choices, &[format!("{role}={name}")]));
+    Err(rows.header_error(format_args!(
+        "no column is known as an end or a duration, and {} is in doubt; set {end} or {duration}, {state} if it is 1 for up and 0 for down, or {none} if each row is an instant",
+        quoted(&name)
+    )))
+}
+
+/// A rate or a delay is not guessed at, and neither is its direction passed over.
+fn check_channels(rows: &Rows<'_>, layout: &Layout<11>, contacts: &Collector<'_>) -> Checked<()> {
+    let ([.., one_way, rate, latency], choices) = (*layout, contacts.trace.choices());
+    let name = |column: &Column| rows.header().name(column.index);
+    let is_in_seconds =
+        |column: &Column| column.is_chosen || name(column).eq_ignore_ascii_case("latency");
+    let bare = [(rate, "rate_bps"), (latency.filter(|column| !is_in_seconds(column)), "latency_s")];
+    let bare = Vec::from_iter(bare.into_iter().filter_map(|(column, role)| {
+        Some((name(&column.filter(|column| !column.has_unit())?), role))
+    }));
+    if !bare.is_empty() {
+        let names = Vec::from_iter(bare.iter().map(|(name, _)| quoted(name))).join(" and ");
+        let with = |role: Option<&str>| {
+            advise_columns(
+                choices,
+                &Vec::from_iter(
+                    bare.iter().map(|(name, own)| format!("{}={name}", role.unwrap_or(own))),
+                ),
+            )
+        };
+        return Err(rows.header_error(if choices.is_positional() {
+            "the rate has no unit; give one with its role, as rate_bps and rate_kbps do".into()
+        } else {
+            format!(
+                "no unit is given for {names}; set {} for bit/s and seconds, or {} to do without",
+                with(None),
+                with(Some("-"))
+            )
+        }));
+    }
+    if one_way.is_none() && !contacts.trace.one_way {
+        contacts.account.doubt("each row's rate and latency are taken to hold both ways; if a row is for its own direction alone, set `one_way = true`");
+    }
+    Ok(())
+}
+
+fn channel(rows: &Rows<'_>, [one_way, rate, latency]: [Option<Column>; 3]) -> Checked<Channel> {
+    let one_way = rows.given(one_way.as_ref()).map(|column| {
+        rows.parse(column.index, "one_way", |_, text| {
+            truth(text).ok_or_else(|| format!("`{text}` is neither true nor false"))
+        })
+    });
+    let rate = rows.given(rate.as_ref()).map(|column| rows.quantity(column)).transpose()?;
+    let latency = rows.given(latency.as_ref()).map(|column| rows.duration(column)).transpose()?;
+    if rate.is_some_and(|rate| rate <= 0.0) || latency.is_some_and(|latency| latency < Time::ZERO) {
+        return Err(rows.error("a rate must be above 0, and a latency not below"));
+    }
+    Ok(Channel::new(one_way.transpose()? == Some(true), rate.map(Rate), latency))
+}
+
+fn is_up(rows: &Rows<'_>, state: &Column, choices: Choices<'_>) -> Checked<bool> {
+    let text = rows.value(state)?;
+    state_word(text).or_else(|| truth(text)).ok_or_else(|| {
+        let none = advise_columns(choices, &[format!("-={}", rows.header().name(state.index))]);
+        let is_never = !state.is_chosen
+            && rows.sample.column(state.index).all(|word| state_word(word).is_none());
+        let advice = if is_never {
+            format!("; if each row is an instant, set {none}")
+        } else {
+            String::new()
+        };
+        rows.error(format_args!("the state: `{text}` is neither up nor down{advice}"))
+    })
+}
+
+/// Advice for an end that comes before its start, if most do.
+#[cold]
+fn if_a_duration(rows: &Rows<'_>, layout: &Layout<11>, choices: Choices<'_>) -> String {
+    let [_, _, Some(start), Some(end), ..] = *layout else { return String::new() };
+    let number = |text: &str| text.parse::<f64>().ok();
+    if !rows.sample.mostly(|row| {
+        number(row.get(end.index)).is_some_and(|end| Some(end) < number(row.get(start.index)))
+    }) {
+        return String::new();
+    }
+    let columns = if end.is_chosen && (choices.is_positional() || choices.columns.is_empty()) {
+        let role = |index| {
+            ["a", "b", "start", "duration"]
+                .into_iter()
+                .zip(layout)
+                .find(|(_, column)| column.is_some_and(|column| column.index == index))
+        };
+        let width = layout.iter().flatten().map(|column| column.index + 1).max().unwrap_or(0);
+        Vec::from_iter((0..width).map(|index| role(index).map_or("-", |(role, _)| role).to_owned()))
+    } else {
+        vec![format!("duration={}", rows.header().name(end.index))]
+    };
+    format!("; if that is a duration, set {}", advise_columns(choices, &columns))
+}
+
+/// The step in which times come: the greatest that divides all their differences.
+#[derive(Default)]
+struct Steps {
+    last: Option<Time>,
+    step: u64,
+    changes: usize,
+    /// Those of the changes that are no whole number of scans.
+    odd: usize,
+}
+
+impl Steps {
+    #[inline]
+    fn add(&mut self, time: Time) {
+        let mut difference = (time - self.last.replace(time).unwrap_or(time)).0.unsigned_abs();
+        if difference > 0 {
+            self.changes += 1;
+            self.odd += usize::from(!difference.is_multiple_of(SCAN.0.cast_unsigned()));
+            while self.step > 0 {
+                (difference, self.step) = (self.step, difference % self.step);
+            }
+            self.step = difference;
+        }
+    }
+
+    fn compare(&self, window: Time, contacts: &Collector<'_>) {
+        let (step, account) = (Time(self.step.cast_signed()), contacts.account);
+        if window == Time::ZERO {
+            account
+                .detail(format!("each row is an instant, given {}", contacts.trace.min_length()));
+            if step > Time::secs(1) && contacts.trace.min_length.is_none() {
+                account.doubt(format!("all times are in steps of {step}; if a row stands for a scan of that length, set `min_length = \"{step}\"`"));
+            }
+            return;
+        }
+        account.detail(format!("each row covers the {window} up to its time"));
+        if self.odd * 4 > self.changes || step > window && self.changes >= 20 {
+            account.doubt(format!(
+                "the times are not in steps of {window}, as those of SocioPatterns are; is this another column, or a table of instants, which the csv format reads?"
+            ));
+        }
     }
 }

@@ -2,15 +2,13 @@
 
 mod collector;
 mod csv;
+mod detect;
 pub(super) mod events;
-mod haggle;
 mod ion;
-mod sociopatterns;
 pub(crate) mod write;
 
-use super::lines::Lines;
-use super::rows::{self, Rows};
-use super::{Fields, Source};
+use super::table::{Choices, DateOrder, optional_time_unit, time_unit};
+use super::{Account, Paths, Source, account};
 use crate::error::Checked;
 use collector::Collector;
 use dtn_sim_core::Invalid;
@@ -28,7 +26,7 @@ use std::path::PathBuf;
 #[serde(rename_all = "lowercase")]
 #[clap(rename_all = "lower")]
 pub(crate) enum Format {
-    /// Two nodes, a start, and an end or a duration.
+    /// A table of two nodes and a time, with an end, a duration, up or down, or no more.
     Csv,
     /// `t i j`: in contact for the 20 s up to t.
     Sociopatterns,
@@ -42,25 +40,35 @@ pub(crate) enum Format {
     Ion,
 }
 
-/// Contacts from a file, which may be compressed with gzip or zip.
-#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema, clap::Args)]
+/// Contacts from a file, or from several.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema, clap::Args)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Trace {
-    /// The trace file.
-    #[arg(value_name = "FILE")]
-    pub(crate) path: PathBuf,
+    /// The trace: a file, a folder, an archive, or a list of them. - is standard input.
+    #[arg(value_name = "FILE", required = true)]
+    #[serde(with = "one_or_many")]
+    #[schemars(with = "Paths")]
+    pub(crate) path: Vec<PathBuf>,
     /// Its format. Detected where the file leaves no doubt.
     #[arg(long)]
     #[serde(default)]
     pub(crate) format: Option<Format>,
-    /// For csv: each column's role in order (a, b, start, end, duration, or - to skip), or role=name to pick by header.
+    /// For a table: each column's role in order, or role=name to pick by header. The roles are a, b, start or time, end, duration, state, date, end_date, one_way, rate and latency, perhaps with a unit as in rate_kbps, and - for none.
     #[arg(long, value_delimiter = ',', allow_hyphen_values = true)]
     #[serde(default)]
     pub(crate) columns: Vec<String>,
-    /// What 1 means in a column of times, such as "1 ms". Default: what the header says, or 1 s.
+    /// What 1 means in a column of times whose name gives no unit, such as "1 ms". Default: 1 s.
     #[arg(long, value_parser = time_unit)]
     #[serde(default, deserialize_with = "optional_time_unit")]
     pub(crate) time_unit: Option<Time>,
+    /// How to read a date such as 01/02/2024. Default: as the file's other dates settle it.
+    #[arg(long)]
+    #[serde(default)]
+    pub(crate) date_order: Option<DateOrder>,
+    /// A contact carries data from its first node to its second only.
+    #[arg(long)]
+    #[serde(default)]
+    pub(crate) one_way: bool,
     /// The length given to a sighting that starts and ends at one instant. Default: 1 s.
     #[arg(long)]
     #[serde(default)]
@@ -79,41 +87,112 @@ pub(crate) struct Trace {
     until: Option<Time>,
 }
 
-/// Takes a bare unit for one of it.
-fn time_unit(text: &str) -> Result<Time, String> {
-    let unit: Time = if text.starts_with(char::is_alphabetic) {
-        format!("1 {text}").parse()
-    } else {
-        text.parse()
-    }?;
-    if unit.is_positive_and_finite() { Ok(unit) } else { Err("must be above 0 and finite".into()) }
-}
+mod one_or_many {
+    use super::{PathBuf, Paths};
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-pub(super) fn optional_time_unit<'de, D: serde::Deserializer<'de>>(
-    deserializer: D,
-) -> Result<Option<Time>, D::Error> {
-    time_unit(&String::deserialize(deserializer)?).map(Some).map_err(serde::de::Error::custom)
+    pub(super) fn serialize<S: Serializer>(
+        paths: &[PathBuf],
+        serializer: S,
+    ) -> Result<S::Ok, S::Error> {
+        if let [only] = paths { only.serialize(serializer) } else { paths.serialize(serializer) }
+    }
+
+    pub(super) fn deserialize<'de, D: Deserializer<'de>>(
+        deserializer: D,
+    ) -> Result<Vec<PathBuf>, D::Error> {
+        Ok(Paths::deserialize(deserializer)?.all().into())
+    }
 }
 
 impl Trace {
+    /// With no setting but its files.
+    pub(crate) fn of(path: Vec<PathBuf>) -> Self {
+        Self { path, ..Self::default() }
+    }
+
+    fn paths(&self) -> Paths {
+        Paths::Many(self.path.clone())
+    }
+
+    fn choices(&self) -> Choices<'_> {
+        Choices { columns: &self.columns, time_unit: self.time_unit, date_order: self.date_order }
+    }
+
+    fn min_length(&self) -> Time {
+        self.min_length.unwrap_or(Time::secs(1))
+    }
+
     pub(crate) fn read(&self) -> Checked<ContactPlan> {
-        let source = Source::file(&self.path);
-        self.check().map_err(|error| source.error(error))?;
-        let format = match self.format {
-            Some(format) => format,
-            None if !self.columns.is_empty() => Format::Csv,
-            None => detect(&source)?,
+        let paths = self.paths();
+        self.check().map_err(|error| paths.error(error))?;
+        account::read(&paths, |account| {
+            let (format, sources) = self.identify(account)?;
+            account.format(format.name());
+            let (mut contacts, mut plan) = (Collector::new(self, account), ion::Plan::default());
+            for source in &sources {
+                match format {
+                    Format::Ion => plan.read(source, &mut contacts),
+                    Format::One => events::read_one(source, &mut contacts),
+                    Format::Dtnsim2 => events::read_dtnsim2(source, &mut contacts),
+                    _ => self.read_table(source, format, &mut contacts),
+                }?;
+            }
+            plan.finish(&mut contacts).map_err(|cause| paths.error(cause))?;
+            contacts.finish()
+        })
+    }
+
+    /// The files that hold the trace, and the format that they all have.
+    fn identify(&self, account: &Account) -> Checked<(Format, Vec<Source>)> {
+        let detect = |source: &Source| detect::format(source, self.choices());
+        let mut sources = self.paths().sources(account, |sheet| detect(sheet).is_ok())?;
+        if sources.iter().any(|source| source.file_name().ends_with(".ionrc")) {
+            let others = sources.extract_if(.., |source| ion::is_for_another_program(source));
+            others.for_each(|source| account.unused("files", &source.file_name()));
+        }
+        let format = self.format.map_or_else(|| detect(&sources[0]), Ok)?;
+        for source in sources[1..].iter().filter(|_| self.format.is_none()) {
+            let other = detect(source)?;
+            if other != format {
+                let (ours, theirs, first) = (other.name(), format.name(), &sources[0]);
+                return Err(source.error(format_args!(
+                    "its format is {ours}, but that of {first} is {theirs}; give the path of just one, as in `{first}`"
+                )));
+            }
+        }
+        Ok((format, sources))
+    }
+
+    fn read_table(
+        &self,
+        source: &Source,
+        format: Format,
+        contacts: &mut Collector<'_>,
+    ) -> Checked<()> {
+        let (account, choices) = (contacts.account, self.choices());
+        let named = csv::SCHEMA.open(source, account, choices)?;
+        let in_order = |roles| csv::SCHEMA.in_order(source, account, roles, choices);
+        let table = match (named, format) {
+            (Some(table), _) => table,
+            (None, Format::Haggle) => in_order(detect::INTERVALS)?,
+            (None, Format::Sociopatterns) => in_order(detect::SOCIOPATTERNS)?,
+            (None, _) => {
+                let roles = detect::roles(source, self.format.is_some())?;
+                account.doubt(format!(
+                    "no header; the columns are taken as {}. Set `columns` if they are not",
+                    roles.join(", ")
+                ));
+                in_order(roles)?
+            }
         };
-        let mut contacts = Collector::new(self);
-        match format {
-            Format::Csv => csv::read(&source, self, &mut contacts),
-            Format::Sociopatterns => sociopatterns::read(&source, self, &mut contacts),
-            Format::One => events::read_one(&source, self, &mut contacts),
-            Format::Haggle => haggle::read(&source, self, &mut contacts),
-            Format::Dtnsim2 => events::read_dtnsim2(&source, self, &mut contacts),
-            Format::Ion => ion::read(&source, &mut contacts),
-        }?;
-        contacts.finish(&source)
+        csv::read(table, (format == Format::Sociopatterns).then_some(csv::SCAN), contacts)
+    }
+}
+
+impl Format {
+    fn name(self) -> String {
+        format!("{self:?}").to_lowercase()
     }
 }
 
@@ -135,10 +214,13 @@ impl Scenario for Trace {
             self.nodes.unwrap_or(0) as f64,
             dtn_sim_core::limits::NODES,
         )?;
-        let has_columns =
-            self.columns.is_empty() || self.format.is_none_or(|format| format == Format::Csv);
-        Invalid::unless(has_columns, "columns", "only the csv format has columns to choose")?;
-        csv::check_columns(&self.columns)
+        let is_table = !matches!(self.format, Some(Format::One | Format::Dtnsim2 | Format::Ion));
+        Invalid::unless(
+            self.columns.is_empty() || is_table,
+            "columns",
+            "this format has no columns to choose",
+        )?;
+        csv::SCHEMA.check(&self.columns)
     }
 
     fn plan(&self, _: u64) -> Result<ContactPlan, Invalid> {
@@ -152,45 +234,4 @@ impl Scenario for Trace {
     fn is_random(&self) -> bool {
         false
     }
-}
-
-/// The format, if only one fits the first lines.
-fn detect(source: &Source) -> Checked<Format> {
-    if Rows::below_header(source, csv::recognise)?.is_some() {
-        return Ok(Format::Csv);
-    }
-    if Rows::below_header(source, sociopatterns::recognise)?.is_some() {
-        return Ok(Format::Sociopatterns);
-    }
-    let head = Lines::head(source, 100)?;
-    let delimiter = rows::sniff(&head, 3);
-    let rows: Vec<Fields> = head
-        .iter()
-        .map(|(_, line)| Fields::of(line, delimiter))
-        .filter(|row| row.iter().any(rows::is_numeric) && row.len() >= 3)
-        .collect();
-    // A few odd rows are faults for the reader to point at, and not another format.
-    let most = |fits: fn(&Fields) -> bool| {
-        !rows.is_empty() && rows.iter().filter(|row| fits(row)).count() * 4 >= rows.len() * 3
-    };
-    let any = |fits: fn(&Fields) -> bool| rows.iter().any(fits);
-    let verdicts = [
-        (Format::Ion, any(ion::fits)),
-        (Format::One, any(events::is_one)),
-        (Format::Dtnsim2, any(events::is_dtnsim2)),
-        (Format::Haggle, most(haggle::fits)),
-        (Format::Sociopatterns, sociopatterns::fits(&rows)),
-    ];
-    let candidates = match rows.first().map(Fields::len) {
-        _ if head.is_empty() => return Err(source.error("the file is empty")),
-        Some(3) => "sociopatterns",
-        Some(4) => {
-            "csv (with `columns`, unless they are a, b, start, end), haggle or sociopatterns"
-        }
-        _ => "csv (with `columns`), sociopatterns, one, haggle, dtnsim2 or ion",
-    };
-    let found = verdicts.into_iter().find(|(_, fits)| *fits).map(|(format, _)| format);
-    found.ok_or_else(|| {
-        source.error(format_args!("the format is in doubt; set `format` to {candidates}"))
-    })
 }

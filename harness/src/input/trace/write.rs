@@ -16,7 +16,9 @@ fn seconds(time: Time) -> String {
 }
 
 fn is_plain(plan: &ContactPlan) -> bool {
-    plan.contacts().iter().all(|contact| plan.channel(contact) == Channel::default())
+    plan.contacts().iter().all(|contact| {
+        plan.channel(contact) == Channel::default() && plan.latency_changes(contact).is_empty()
+    })
 }
 
 /// With `renumber`, the nodes become 0, 1 and so on.
@@ -49,22 +51,20 @@ pub(crate) fn csv(plan: &ContactPlan, renumber: bool, sink: impl Write) -> Resul
         .write_record(&["a", "b", "start", "end", "one_way", "rate_bps", "latency_s"][..columns])?;
     for contact in plan.contacts() {
         let (Channel { one_way, rate, latency, .. }, [a, b]) =
-            (plan.channel(contact), [contact.a, contact.b].map(|node| names[node.index()].clone()));
-        let (rate, latency) = (
-            rate.map(|rate| rate.0.to_string()).unwrap_or_default(),
-            latency.map(seconds).unwrap_or_default(),
-        );
-        writer.write_record(
-            &[
-                a,
-                b,
-                seconds(contact.start),
-                seconds(contact.end),
-                one_way.to_string(),
-                rate,
-                latency,
-            ][..columns],
-        )?;
+            (plan.channel(contact), [contact.a, contact.b].map(|node| &*names[node.index()]));
+        let (one_way, rate) =
+            (one_way.to_string(), rate.map(|rate| rate.0.to_string()).unwrap_or_default());
+        // A row for each latency. Reading joins them again.
+        let changes = plan.latency_changes(contact).iter().copied();
+        let ends = changes.clone().map(|(time, _)| time).chain([contact.end]);
+        for ((start, latency), end) in
+            [(contact.start, latency)].into_iter().chain(changes).zip(ends)
+        {
+            let latency = latency.map(seconds).unwrap_or_default();
+            writer.write_record(
+                &[a, b, &seconds(start), &seconds(end), &one_way, &rate, &latency][..columns],
+            )?;
+        }
     }
     Ok(writer.flush()?)
 }

@@ -77,7 +77,7 @@ impl Timetable {
             Time::from_secs(DAY * f64::from(days)),
         );
         plan.span(Time::ZERO, duration);
-        add_contacts(&mut plan, &tracks, &vec![range.0; tracks.len()], duration);
+        add_contacts(&mut plan, &tracks, &vec![range.0; tracks.len()], Time::ZERO..duration);
         plan.build()
     }
 }

@@ -3,6 +3,8 @@
 mod area;
 mod crossings;
 mod direction;
+mod grid;
+mod names;
 mod on_streets;
 mod recorded;
 mod streets;
@@ -18,7 +20,7 @@ pub use waypoint::RandomWaypoint;
 #[doc(hidden)]
 pub use {
     on_streets::{FixedRoutes, Pace, ShortestPaths},
-    recorded::Recorded,
+    recorded::{Recorded, Replay},
     streets::StreetMap,
 };
 
@@ -28,6 +30,8 @@ use crate::units::{Length, Time};
 use crate::{Invalid, Random, limits};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use std::borrow::{Borrow, Cow};
+use std::ops::Range;
 
 /// A way for a node to move.
 pub trait Movement: Send + Sync {
@@ -47,6 +51,12 @@ pub trait Movement: Send + Sync {
     /// The path of its `index`th node from time 0 to `duration`, or until the track
     /// [is full](Track::is_full).
     fn track(&self, index: usize, duration: Time, random: &mut Random) -> Track;
+
+    /// The recording that it plays, whose paths are too large to copy.
+    #[doc(hidden)]
+    fn replay(&self) -> Option<&Replay> {
+        None
+    }
 }
 
 /// How many nodes move in some way, and how far they reach.
@@ -56,7 +66,7 @@ pub struct Radios {
     /// How many nodes. A recording has its own number.
     #[serde(default)]
     nodes: Option<usize>,
-    /// Two nodes are in contact while each is within the other's range.
+    /// Two nodes are in contact while each is within the other's range. In one of several groups, 0 m is no radio.
     range: Length,
 }
 
@@ -90,13 +100,16 @@ impl Group {
     /// Refuses impossible settings.
     pub fn check(&self) -> Result<(), Invalid> {
         check_nodes(self.nodes()?)?;
-        check_range("range", self.radios.range)?;
+        let Length(range) = self.radios.range;
+        let is_sound = range > 0.0 && range.is_finite() || range == 0.0 && !self.name.is_empty();
+        Invalid::unless(is_sound, "range", "must be above 0 and finite")?;
         self.movement.check()
     }
-}
 
-fn check_range(key: &str, range: Length) -> Result<(), Invalid> {
-    Invalid::unless(range.0 > 0.0 && range.0.is_finite(), key, "must be above 0 and finite")
+    /// When its recording starts, if that has a clock of its own.
+    fn start(&self) -> Option<Time> {
+        self.movement.replay()?.recorded.start
+    }
 }
 
 /// Groups of moving nodes in one plane.
@@ -116,16 +129,35 @@ impl Moving {
         Self { groups, duration, sense_range: None }
     }
 
+    /// The start of the earliest recording with a clock of its own. All other movement begins then.
+    fn start(&self) -> Time {
+        self.groups.iter().filter_map(Group::start).min().unwrap_or_default()
+    }
+
     fn duration(&self) -> Result<Time, Invalid> {
-        let recorded = || self.groups.iter().filter_map(|group| group.movement.duration()).max();
+        let first = self.start();
+        let lasts = |group: &Group| {
+            Some(group.start().unwrap_or(first) - first + group.movement.duration()?)
+        };
+        let recorded = || self.groups.iter().filter_map(lasts).max();
         self.duration.or_else(recorded).ok_or_else(|| Invalid::new("", "missing key `duration`"))
     }
 
     /// Every node's path, group after group.
     pub fn tracks(&self, seed: u64) -> Result<Vec<Track>, Invalid> {
+        Ok(self.paths(seed)?.into_iter().map(Cow::into_owned).collect())
+    }
+
+    fn paths(&self, seed: u64) -> Result<Vec<Cow<'_, Track>>, Invalid> {
         self.check()?;
-        let (duration, mut tracks, mut legs) = (self.duration()?, Vec::new(), 0);
+        let (start, duration, mut tracks, mut legs) =
+            (self.start(), self.duration()?, Vec::new(), 0);
         for group in &self.groups {
+            let is_on_time = group.start().is_some() || start == Time::ZERO;
+            if let Some(replay) = group.movement.replay().filter(|_| is_on_time) {
+                tracks.extend((0..group.nodes()?).map(|index| Cow::Borrowed(replay.path(index))));
+                continue;
+            }
             // A stream for each node, so that more nodes or a longer run leave the rest as it was.
             let mut seeds = Random::stream(seed, &format!("scenario{}", group.name));
             for index in 0..group.nodes()? {
@@ -142,7 +174,11 @@ impl Moving {
                     );
                     return Err(Invalid::new("duration", cause));
                 }
-                tracks.push(track);
+                tracks.push(Cow::Owned(if is_on_time {
+                    track
+                } else {
+                    track.delayed(start.as_secs())
+                }));
             }
         }
         Ok(tracks)
@@ -165,27 +201,20 @@ impl Scenario for Moving {
     }
 
     fn plan(&self, seed: u64) -> Result<ContactPlan, Invalid> {
-        let (tracks, duration) = (self.tracks(seed)?, self.duration()?);
-        let mut plan = PlanBuilder::numbered(0);
-        let mut ranges = Vec::new();
+        let (tracks, span) = (self.paths(seed)?, self.start()..self.start() + self.duration()?);
+        let (mut plan, mut ranges) = (names::nodes_of(&self.groups)?, Vec::new());
         for group in &self.groups {
-            let first = ranges.len();
-            ranges.resize(first + group.nodes()?, group.radios.range.0);
-            let nodes = (first..ranges.len())
-                .map(|number| plan.node(format!("{}{number}", group.name)))
-                .collect();
-            if !group.name.is_empty() {
-                plan.group(group.name.clone(), nodes);
-            }
+            ranges.resize(ranges.len() + group.nodes()?, group.radios.range.0);
         }
-        plan.span(Time::ZERO, duration);
+        plan.span(span.start, span.end);
         let within = |mut plan: PlanBuilder, ranges: &[f64]| {
-            add_contacts(&mut plan, &tracks, ranges, duration);
+            add_contacts(&mut plan, &tracks, ranges, span.clone());
             plan.build()
         };
         let Some(sense) = self.sense_range else { return within(plan, &ranges) };
-        Ok(within(plan.clone(), &ranges)?
-            .sensing_as_in(within(plan, &vec![sense.0; ranges.len()])?))
+        let sensing =
+            Vec::from_iter(ranges.iter().map(|&range| if range > 0.0 { sense.0 } else { 0.0 }));
+        Ok(within(plan.clone(), &ranges)?.sensing_as_in(within(plan, &sensing)?))
     }
 
     fn is_random(&self) -> bool {
@@ -193,15 +222,32 @@ impl Scenario for Moving {
     }
 }
 
-/// Adds to `plan` every contact that starts before `duration` between nodes with these ranges.
+/// Adds to `plan` every contact during `span` between nodes with these ranges.
 pub(super) fn add_contacts(
     plan: &mut PlanBuilder,
-    tracks: &[Track],
+    tracks: &[impl Borrow<Track>],
     ranges: &[f64],
-    duration: Time,
+    span: Range<Time>,
 ) {
-    crossings::find(tracks, ranges, duration.as_secs(), |a, b, start, end| {
-        plan.contact(a, b, Time::from_secs(start), Time::from_secs(end));
-        !plan.is_full()
-    });
+    let tracks = Vec::from_iter(tracks.iter().map(Borrow::borrow));
+    // A contact comes in pieces, one for each two legs, and only whole contacts count to the limit.
+    let mut merge_at = 1 << 20;
+    crossings::find(
+        &tracks,
+        ranges,
+        span.start.as_secs()..span.end.as_secs(),
+        |a, b, start, end| {
+            if plan.len() == merge_at {
+                plan.merge_by_pair();
+                let has_room = plan.len() < limits::CONTACTS / 8 * 7;
+                merge_at = if has_room {
+                    (2 * plan.len()).clamp(merge_at, limits::CONTACTS)
+                } else {
+                    usize::MAX
+                };
+            }
+            plan.contact(a, b, Time::from_secs(start), Time::from_secs(end));
+            !plan.is_full()
+        },
+    );
 }

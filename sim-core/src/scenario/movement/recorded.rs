@@ -5,33 +5,59 @@ use crate::units::{Length, Time};
 use crate::{Invalid, Random};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use std::sync::Arc;
 
-/// Given paths. A node stays where its own ends.
-#[derive(Debug, Clone)]
+/// Paths that a file gives.
+#[derive(Debug, Clone, Default)]
 pub struct Recorded {
     /// One for each node.
     pub tracks: Vec<Track>,
-    /// How long the recording lasts.
+    /// What the file calls each node. Empty if it only lists them.
+    pub names: Vec<String>,
+    /// When the recording starts, if it has a clock of its own. Otherwise its times count from 0.
+    pub start: Option<Time>,
+    /// How long it lasts.
     pub duration: Time,
 }
 
-impl Movement for Recorded {
+/// The nodes of a recording, which several groups and scenarios may share.
+#[derive(Debug, Clone)]
+pub struct Replay {
+    /// The recording.
+    pub recorded: Arc<Recorded>,
+    /// How many of its first nodes are left out.
+    pub skip: usize,
+}
+
+impl Replay {
+    pub(super) fn path(&self, index: usize) -> &Track {
+        &self.recorded.tracks[self.skip + index]
+    }
+
+    pub(super) fn name(&self, index: usize) -> Option<&str> {
+        self.recorded.names.get(self.skip + index).map(String::as_str)
+    }
+}
+
+impl Movement for Replay {
     fn check(&self) -> Result<(), Invalid> {
         Ok(())
     }
 
     fn nodes(&self) -> Option<usize> {
-        Some(self.tracks.len())
+        Some(self.recorded.tracks.len().saturating_sub(self.skip))
     }
 
     fn duration(&self) -> Option<Time> {
-        Some(self.duration)
+        Some(self.recorded.duration)
     }
 
-    fn track(&self, index: usize, duration: Time, _: &mut Random) -> Track {
-        let mut track = self.tracks[index].clone();
-        track.stay_until(duration.as_secs());
-        track
+    fn track(&self, index: usize, _: Time, _: &mut Random) -> Track {
+        self.path(index).clone()
+    }
+
+    fn replay(&self) -> Option<&Replay> {
+        Some(self)
     }
 }
 

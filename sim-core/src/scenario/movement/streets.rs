@@ -58,6 +58,12 @@ impl StreetMap {
         (self.usable.len(), self.points.len() - self.usable.len())
     }
 
+    /// How far the furthest of `places` is from a point of the largest part.
+    pub fn furthest<'a>(&self, places: impl Iterator<Item = &'a Point>) -> f64 {
+        let off = |place: &Point| Some(self.points.get(self.nearest(*place))?.distance(*place));
+        places.filter_map(off).fold(0.0, f64::max)
+    }
+
     pub(super) fn point(&self, index: usize) -> Point {
         self.points[index]
     }

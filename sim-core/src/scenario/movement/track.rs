@@ -45,12 +45,22 @@ impl Leg {
     }
 }
 
+/// A node's height as a leg starts, and how fast that grows.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub(crate) struct Slope {
+    pub(crate) from: f64,
+    pub(crate) rate: f64,
+}
+
 /// Where a node is, as straight legs in order of time, in seconds. Between legs it is absent.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Track {
     legs: Vec<Leg>,
+    /// One for each leg, or none for a node that keeps to the ground.
+    slopes: Vec<Slope>,
     now: f64,
     here: Point,
+    height: f64,
     /// Calls that moved it, whether or not they took time.
     steps: usize,
 }
@@ -58,7 +68,7 @@ pub struct Track {
 impl Track {
     /// A node that appears at `place` at `time`.
     pub fn new(time: f64, place: Point) -> Self {
-        Self { legs: Vec::new(), now: time, here: place, steps: 0 }
+        Self { now: time, here: place, ..Self::default() }
     }
 
     /// When the path so far ends.
@@ -71,6 +81,11 @@ impl Track {
         self.here
     }
 
+    /// How high above the plane it ends, in metres.
+    pub fn height(&self) -> f64 {
+        self.height
+    }
+
     /// Whether it has reached the limit on legs, at which a movement must stop.
     pub fn is_full(&self) -> bool {
         self.steps >= limits::LEGS
@@ -78,8 +93,19 @@ impl Track {
 
     /// Goes straight to `place`, arriving at `time`; in no time if that is not later than now.
     pub fn go(&mut self, place: Point, time: f64) {
+        self.climb(place, self.height, time);
+    }
+
+    /// Like [`go`](Self::go), and changes its height evenly on the way.
+    pub fn climb(&mut self, place: Point, height: f64, time: f64) {
         if time > self.now {
             let duration = time - self.now;
+            if self.height != 0.0 || height != 0.0 || !self.slopes.is_empty() {
+                self.slopes.reserve(self.legs.capacity() - self.slopes.len());
+                self.slopes.resize(self.legs.len(), Slope::default());
+                self.slopes
+                    .push(Slope { from: self.height, rate: (height - self.height) / duration });
+            }
             let velocity = Point {
                 x: (place.x - self.here.x) / duration,
                 y: (place.y - self.here.y) / duration,
@@ -87,7 +113,7 @@ impl Track {
             self.legs.push(Leg { start: self.now, end: time, from: self.here, velocity });
             self.now = time;
         }
-        self.here = place;
+        (self.here, self.height) = (place, height);
         self.steps += 1;
     }
 
@@ -104,7 +130,12 @@ impl Track {
     /// Forgets all after `time`, as when a node is sent elsewhere before it has arrived.
     pub fn interrupt(&mut self, time: f64) {
         if let Some(place) = self.position(time) {
+            let current = self.legs.partition_point(|leg| leg.end <= time);
+            if let Some(slope) = self.slopes.get(current) {
+                self.height = slope.from + slope.rate * (time - self.legs[current].start);
+            }
             self.legs.truncate(self.legs.partition_point(|leg| leg.start < time));
+            self.slopes.truncate(self.legs.len());
             self.legs.last_mut().into_iter().for_each(|leg| leg.end = leg.end.min(time));
             (self.here, self.now) = (place, time);
         }
@@ -121,7 +152,47 @@ impl Track {
         (leg.start <= time).then(|| leg.at(time))
     }
 
+    /// Makes room for this many more legs.
+    #[doc(hidden)]
+    pub fn reserve(&mut self, legs: usize) {
+        self.legs.reserve_exact(legs);
+    }
+
+    /// The same path, but absent outside these times, which must be in order and apart.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn only_during(&self, spells: &[(f64, f64)]) -> Self {
+        let mut kept = Self { legs: Vec::new(), slopes: Vec::new(), ..*self };
+        for &(from, until) in spells {
+            let first = self.legs.partition_point(|leg| leg.end <= from);
+            for (index, leg) in self.legs.iter().enumerate().skip(first) {
+                let (start, end) = (leg.start.max(from), leg.end.min(until));
+                if start >= end {
+                    break;
+                }
+                kept.legs.push(Leg { start, end, from: leg.at(start), ..*leg });
+                kept.slopes.extend(self.slopes.get(index).map(|slope| Slope {
+                    from: slope.from + slope.rate * (start - leg.start),
+                    ..*slope
+                }));
+            }
+        }
+        kept
+    }
+
+    /// The same path, `seconds` later.
+    pub(super) fn delayed(mut self, seconds: f64) -> Self {
+        for leg in &mut self.legs {
+            (leg.start, leg.end) = (leg.start + seconds, leg.end + seconds);
+        }
+        Self { now: self.now + seconds, ..self }
+    }
+
     pub(crate) fn legs(&self) -> &[Leg] {
         &self.legs
+    }
+
+    pub(crate) fn slopes(&self) -> &[Slope] {
+        &self.slopes
     }
 }

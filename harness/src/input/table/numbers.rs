@@ -1,25 +1,46 @@
 //! Numbers and times as people and spreadsheets write them.
 
-use chrono::{DateTime, NaiveDate, NaiveDateTime};
+use super::Fields;
+use super::dates::{DateOrder, Written};
+use crate::input::Source;
+use crate::input::lines::Lines;
 use dtn_sim_core::units::{Bytes, Time};
 use std::borrow::Cow;
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 
 /// Times are kept well inside the 292 years that nanoseconds reach: to the year 2223 as Unix time.
 const LATEST: Time = Time::secs(8_000_000_000);
 
 /// Reads the numbers of one file, and holds it to one way of writing them.
 #[derive(Debug, Default)]
-pub(super) struct Numbers {
+pub(in crate::input) struct Numbers {
     /// Whether semicolons part the fields, which is the mark of a decimal comma.
     semicolons: bool,
     decimal_mark: Cell<Option<char>>,
     dates: Cell<Option<bool>>,
+    /// As the user gives it.
+    order: Option<DateOrder>,
+    /// The table and its delimiter, and the order that any of its dates settles.
+    table: Option<(Source, u8)>,
+    settled: OnceCell<Option<DateOrder>>,
+}
+
+/// Whether a field starts like a number or a date.
+pub(in crate::input) fn is_numeric(field: &str) -> bool {
+    field.trim_start_matches(['-', '+', '.', '@']).starts_with(|c: char| c.is_ascii_digit())
 }
 
 impl Numbers {
-    pub(super) fn new(semicolons: bool) -> Self {
+    pub(in crate::input) fn new(semicolons: bool) -> Self {
         Self { semicolons, ..Self::default() }
+    }
+
+    pub(super) fn of_table(source: &Source, delimiter: u8, order: Option<DateOrder>) -> Self {
+        Self { order, table: Some((source.clone(), delimiter)), ..Self::new(delimiter == b';') }
+    }
+
+    pub(super) fn has_dates(&self) -> bool {
+        self.dates.get() == Some(true)
     }
 
     /// `text` with a decimal point, unless its comma or point may group thousands.
@@ -46,13 +67,20 @@ impl Numbers {
         Ok(if mark == ',' { text.replace(',', ".").into() } else { text.into() })
     }
 
-    pub(super) fn float(&self, text: &str) -> Result<f64, String> {
+    #[inline]
+    pub(in crate::input) fn float(&self, text: &str) -> Result<f64, String> {
+        let usual =
+            (self.decimal_mark.get() == Some('.')).then(|| text.parse::<f64>().ok()).flatten();
+        usual.filter(|number| number.is_finite()).map_or_else(|| self.any_float(text), Ok)
+    }
+
+    fn any_float(&self, text: &str) -> Result<f64, String> {
         let number = self.normalise(text)?.parse::<f64>().ok().filter(|number| number.is_finite());
         number.ok_or_else(|| format!("`{text}` is not a number"))
     }
 
-    /// A whole number of bytes, or a size with a unit.
-    pub(super) fn size(&self, text: &str) -> Result<Bytes, String> {
+    /// A size with a unit, or a number of units of this many bytes.
+    pub(in crate::input) fn size(&self, text: &str, worth: f64) -> Result<Bytes, String> {
         let bytes = match text {
             _ if let Some(size) =
                 scaled_size(text).filter(|_| text.ends_with(char::is_alphabetic)) =>
@@ -61,6 +89,7 @@ impl Numbers {
             }
             _ if text.ends_with('B') => text.parse::<Bytes>()?.0 as f64,
             _ if text.len() > 4
+                && worth == 1.0
                 && text.ends_with("000")
                 && text[..text.len() - 3].ends_with([',', '.'])
                 && text.len() < 8 =>
@@ -69,7 +98,8 @@ impl Numbers {
                     "`{text}` may have a thousands separator; save the numbers without one"
                 ));
             }
-            _ => self.float(text)?,
+            _ if worth == 1.0 => self.float(text)?,
+            _ => (self.float(text)? * worth).round(),
         };
         if bytes.fract() != 0.0 || !(1.0..=1e12).contains(&bytes) {
             return Err(format!("`{text}` is not a whole number of bytes from 1 to 10^12"));
@@ -79,7 +109,7 @@ impl Numbers {
 
     /// A number of `unit`s or `h:mm:ss`, read without rounding.
     #[inline]
-    pub(super) fn duration(&self, text: &str, unit: Time) -> Result<Time, String> {
+    pub(in crate::input) fn duration(&self, text: &str, unit: Time) -> Result<Time, String> {
         whole_number(text, unit).map_or_else(|| self.any_duration(text, unit), Ok)
     }
 
@@ -102,32 +132,72 @@ impl Numbers {
             },
         };
         if time > LATEST || time < Time::ZERO - LATEST {
-            return Err(format!(
-                "`{text}` is over 250 years; if times are in milliseconds, set time_unit = \"1 ms\""
-            ));
+            return Err(format!("`{text}` is over 250 years"));
         }
         Ok(time)
     }
 
-    /// Like [`duration`](Self::duration), or an ISO 8601 date as Unix time: UTC if it has no offset.
+    /// Like [`duration`](Self::duration), or a date as Unix time: UTC if it has no offset.
     #[inline]
-    pub(super) fn instant(&self, text: &str, unit: Time) -> Result<Time, String> {
+    pub(in crate::input) fn instant(&self, text: &str, unit: Time) -> Result<Time, String> {
         let usual = whole_number(text, unit).filter(|_| self.dates.get() == Some(false));
         usual.map_or_else(|| self.any_instant(text, unit), Ok)
     }
 
     fn any_instant(&self, text: &str, unit: Time) -> Result<Time, String> {
-        let is_date = text.len() >= 10 && text.as_bytes()[4] == b'-' && text.as_bytes()[7] == b'-';
+        let written = Written::new(text);
+        let is_date = written.is_some();
         if self.dates.replace(Some(is_date)) == Some(!is_date)
             && (is_date || self.duration(text, unit).is_ok())
         {
             return Err(format!("`{text}`: the file mixes dates and plain numbers"));
         }
-        if is_date {
-            date(text).filter(|time| time.0.abs() <= LATEST.0).ok_or_else(|| not_a_time(text))
-        } else {
-            self.duration(text, unit)
+        written.map_or_else(|| self.duration(text, unit), |written| self.date(text, written))
+    }
+
+    /// The midnight that begins a date, such as 2024-01-31 or 20240131, or a day with a number.
+    pub(super) fn day(&self, text: &str) -> Result<Time, String> {
+        let number = digits(text, 8);
+        let written = Written::new(text).or_else(|| Written::compact(number?, ""));
+        self.dates.set(Some(written.is_some()));
+        match (written, number) {
+            (Some(written), _) => self.date(text, written),
+            (_, Some(day @ ..90_000)) => Ok(Time::secs(86_400 * day)),
+            _ => Err(format!("`{text}` is neither a date nor the number of a day")),
         }
+    }
+
+    #[inline]
+    fn date(&self, text: &str, written: Written<'_>) -> Result<Time, String> {
+        let settled =
+            || self.settled.get_or_init(|| self.settle()).filter(|_| !written.has_short_year());
+        let order = if written.needs_order() { self.order.or_else(settled) } else { None };
+        match (written.unix(order).filter(|time| time.0.abs() <= LATEST.0), order) {
+            (_, None) if written.needs_order() => Err(format!(
+                "`{text}`: the order of day and month is in doubt; set `date_order = \"day-first\"` or `date_order = \"month-first\"`"
+            )),
+            (Some(time), _) => Ok(time),
+            (None, Some(order)) if written.settles().is_some_and(|own| own != order) => {
+                Err(format!("`{text}` has its day and month in another order than the rest"))
+            }
+            _ => Err(not_a_time(text)),
+        }
+    }
+
+    /// Looks through the whole table for a day past the 12th.
+    #[cold]
+    fn settle(&self) -> Option<DateOrder> {
+        let ((source, delimiter), mut fields) = (self.table.as_ref()?, Fields::default());
+        let mut lines = Lines::open(source).ok()?;
+        while lines.advance_to_content().ok()? {
+            fields.split(lines.untrimmed(), *delimiter);
+            // A title has one field, and may be written another way.
+            let order = fields.iter().find_map(|field| Written::new(field)?.settles());
+            if order.is_some() && fields.len() > 1 {
+                return order;
+            }
+        }
+        None
     }
 }
 
@@ -148,17 +218,14 @@ pub(crate) fn scaled_size(text: &str) -> Option<f64> {
 }
 
 fn not_a_time(text: &str) -> String {
-    if text.matches(['/', '.']).count() >= 2 {
-        return format!(
-            "`{text}`: the order of day and month is in doubt; write dates as 2024-01-31 12:00:00"
-        );
-    }
-    format!("`{text}` is not a time; expected a number, h:mm:ss or an ISO date")
+    format!(
+        "`{text}` is not a time; expected a number, h:mm:ss or a date such as 2024-01-31 12:00:00"
+    )
 }
 
 /// The number that `text` spells in at most `most` digits and nothing else. Up to 18 cannot overflow.
 #[inline(always)]
-pub(super) fn digits(text: &str, most: usize) -> Option<i64> {
+pub(in crate::input) fn digits(text: &str, most: usize) -> Option<i64> {
     let digit =
         |number: i64, byte: u8| byte.is_ascii_digit().then(|| number * 10 + i64::from(byte - b'0'));
     (text.len() <= most).then(|| text.bytes().try_fold(0, digit))?
@@ -197,28 +264,16 @@ fn plain_decimal(text: &str, unit: Time) -> Option<Time> {
     (!text.is_empty()).then_some(time)
 }
 
-/// `h:mm:ss`, where the hours may pass 24.
+/// `h:mm:ss`, where the hours may pass 24, perhaps after a count of days as pandas writes it.
 fn clock(text: &str) -> Option<Time> {
+    if let Some((days, rest)) = text.split_once(" days ").filter(|(_, rest)| !rest.contains(' ')) {
+        return Some(plain_decimal(days, Time::secs(86_400))? + clock(rest)?);
+    }
     let [hours, minutes, seconds] = text.split(':').collect::<Vec<_>>()[..] else { return None };
     let part = |text: &str, unit: i64| plain_decimal(text, Time::secs(unit));
     let (minutes, seconds) = (part(minutes, 60)?, part(seconds, 1)?);
     (minutes < Time::secs(3600) && seconds < Time::secs(61))
         .then_some(part(hours, 3600)? + minutes + seconds)
-}
-
-fn date(text: &str) -> Option<Time> {
-    let text = text.replacen(' ', "T", 1).replace(',', ".").replace(" UTC", "Z").replace(' ', "");
-    let with_offset = ["%Y-%m-%dT%H:%M:%S%.f%#z", "%Y-%m-%dT%H:%M%#z"]
-        .iter()
-        .find_map(|form| DateTime::parse_from_str(&text, form).ok());
-    let without = || {
-        ["%Y-%m-%dT%H:%M:%S%.f", "%Y-%m-%dT%H:%M"]
-            .iter()
-            .find_map(|form| NaiveDateTime::parse_from_str(&text, form).ok())
-    };
-    let midnight = || NaiveDate::parse_from_str(&text, "%Y-%m-%d").ok()?.and_hms_opt(0, 0, 0);
-    let utc = with_offset.map(|time| time.naive_utc()).or_else(without).or_else(midnight)?;
-    utc.and_utc().timestamp_nanos_opt().map(Time)
 }
 
 #[cfg(test)]
@@ -252,14 +307,15 @@ mod tests {
             (true, "1.234", "thousands"),
             (false, "1,234.5", "thousands"),
             (false, "01/02/2024 10:00", "day and month"),
-            (false, "1700000000000", "milliseconds"),
+            (false, "1700000000000", "250 years"),
             (false, "NaN", "not a time"),
             (false, "", "not a time"),
         ] {
             assert!(instant(semicolons, text).unwrap_err().contains(cause), "{text}");
         }
         assert!(
-            Numbers::new(true).size("1.000").is_err() && Numbers::new(false).size("1.000").is_err()
+            Numbers::new(true).size("1.000", 1.0).is_err()
+                && Numbers::new(false).size("1.000", 1.0).is_err()
         );
     }
 }

@@ -1,11 +1,11 @@
-//! Keeps one run's panic from ending the sweep.
+//! Keeps a panic in one run, or in a crate that reads a damaged file, from ending the program.
 
 use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Once;
 
 /// Runs `work`, and turns a panic into its message and place. Panics elsewhere print as usual.
-pub(super) fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, String> {
+pub(crate) fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, String> {
     thread_local!(static PANIC: RefCell<Option<String>> = const { RefCell::new(None) });
     static HOOK: Once = Once::new();
     HOOK.call_once(|| {
@@ -17,8 +17,8 @@ pub(super) fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, String> {
             });
         }));
     });
-    PANIC.set(Some(String::new()));
+    let outer = PANIC.replace(Some(String::new()));
     let result = catch_unwind(AssertUnwindSafe(work));
-    let said = PANIC.take();
+    let said = PANIC.replace(outer);
     result.map_err(|_| said.unwrap_or_default())
 }

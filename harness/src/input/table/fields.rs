@@ -4,7 +4,7 @@ use std::ops::Range;
 
 /// The fields of one line.
 #[derive(Debug, Default)]
-pub(super) struct Fields {
+pub(in crate::input) struct Fields {
     text: String,
     ranges: Vec<Range<usize>>,
     /// How many there are, with the empty ones at the end.
@@ -12,7 +12,7 @@ pub(super) struct Fields {
 }
 
 impl Fields {
-    pub(super) fn of(line: &str, delimiter: u8) -> Self {
+    pub(in crate::input) fn of(line: &str, delimiter: u8) -> Self {
         let mut fields = Self::default();
         fields.split(line, delimiter);
         fields
@@ -20,7 +20,7 @@ impl Fields {
 
     /// False if a quoted field is still open at the end of the line.
     #[inline]
-    pub(super) fn split(&mut self, line: &str, delimiter: u8) -> bool {
+    pub(in crate::input) fn split(&mut self, line: &str, delimiter: u8) -> bool {
         self.text.clear();
         self.ranges.clear();
         let other = if delimiter == b' ' { b'\t' } else { delimiter };
@@ -76,17 +76,17 @@ impl Fields {
 
     /// The field at `index`, trimmed; empty if there is none.
     #[inline]
-    pub(super) fn get(&self, index: usize) -> &str {
+    pub(in crate::input) fn get(&self, index: usize) -> &str {
         self.ranges.get(index).map_or("", |range| &self.text[range.clone()])
     }
 
     /// How many fields there are, not counting empty ones at the end.
     #[inline]
-    pub(super) fn len(&self) -> usize {
+    pub(in crate::input) fn len(&self) -> usize {
         self.ranges.len()
     }
 
-    pub(super) fn iter(&self) -> impl Iterator<Item = &str> {
+    pub(in crate::input) fn iter(&self) -> impl Iterator<Item = &str> {
         (0..self.len()).map(|index| self.get(index))
     }
 }

@@ -17,7 +17,7 @@ test:
 	$(TEST) --package own-router
 	$(DTNLAB) check
 
-## Tests that need outside data or Slurm; .ci/run provides for them. ONLY narrows them by name.
+## Tests that need outside data, Slurm or Python; .ci/run provides for them. ONLY narrows them by name.
 test-ignored:
 	$(TEST) --test cli -- --ignored $(ONLY)
 

@@ -1,6 +1,6 @@
 //! Feeds one parser, which `PARSER` names. Any error will do; a panic, a hang or a flood of memory will not.
 //!
-//! The parsers are private to `dtnlab`, and building it would build polars, so their sources are included.
+//! The parsers are private to `dtnlab`, and building it would build all of polars, so their sources are included.
 
 #![no_main]
 #![allow(dead_code, unused_imports, reason = "only the parsers are called")]
@@ -15,6 +15,8 @@ mod import_one;
 mod input;
 #[path = "../../harness/src/limits.rs"]
 mod limits;
+#[path = "../../harness/src/panics.rs"]
+mod panics;
 #[path = "../../harness/src/statistics.rs"]
 mod statistics;
 #[path = "../../harness/src/table.rs"]
@@ -24,6 +26,7 @@ mod text;
 
 use dtn_sim_core::Registry;
 use experiment::{Experiment, Overrides};
+use std::io::Write;
 use std::path::Path;
 use std::sync::LazyLock;
 
@@ -35,6 +38,28 @@ static PARSER: LazyLock<String> =
 /// A feed is these files, parted by `~`.
 const FEED: [&str; 7] =
     ["routes", "trips", "stops", "stop_times", "calendar", "shapes", "frequencies"];
+
+const TRACE: &str = "kind = 'trace', path = 'data'";
+
+/// A workbook with this XML as its one sheet.
+fn workbook(sheet: &[u8]) -> zip::result::ZipResult<Vec<u8>> {
+    let relation = |kind: &str, target: &str| {
+        format!("<Relationships><Relationship Id='r' Type='http://schemas.openxmlformats.org/officeDocument/2006/relationships/{kind}' Target='{target}'/></Relationships>")
+    };
+    let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    for (name, content) in [
+        ("_rels/.rels", relation("officeDocument", "xl/workbook.xml").as_bytes()),
+        ("xl/workbook.xml", b"<workbook xmlns:r='r'><sheets><sheet name='s' sheetId='1' r:id='r'/></sheets></workbook>"),
+        ("xl/_rels/workbook.xml.rels", relation("worksheet", "s.xml").as_bytes()),
+        ("xl/styles.xml", b"<styleSheet><cellXfs><xf numFmtId='0'/><xf numFmtId='22'/><xf numFmtId='46'/></cellXfs></styleSheet>"),
+        ("xl/s.xml", sheet),
+    ] {
+        let stored = zip::write::SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
+        archive.start_file(name, stored)?;
+        archive.write_all(content)?;
+    }
+    Ok(archive.finish()?.into_inner())
+}
 
 fn load(path: &Path) -> Option<Experiment> {
     Experiment::load_all(&[path.into()], &Overrides::default(), &Registry::default()).ok()?.pop()
@@ -52,13 +77,18 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let (data, none) = (FOLDER.path().join("data"), "kind = 'none'");
     std::fs::write(&data, bytes).expect("a scratch file");
     _ = match PARSER.as_str() {
-        "trace" => read("kind = 'trace', path = 'data'", none),
+        "trace" | "archives" => read(TRACE, none),
+        // A sheet is given its wrapper, which no mutation would leave whole.
+        "workbook" => {
+            std::fs::write(&data, workbook(bytes).expect("a workbook")).expect("a scratch file");
+            read(TRACE, none)
+        }
         "messages" => read(
             "kind = 'poisson', nodes = 4, mean_interval = '1 h', duration = '1 h'",
             "kind = 'file', path = 'data'",
         ),
-        "recording" => read("kind = 'recording', path = 'data', range = '10 m'", none),
-        "streets" => read(
+        "recording" | "sumo" | "gps" | "gpx" => read("kind = 'recording', path = 'data', range = '10 m'", none),
+        "streets" | "osm" | "geojson" => read(
             "kind = 'streets', path = 'data', nodes = 2, range = '10 m', speed = '1 m/s', pause = '1 s', duration = '1 min'",
             none,
         ),
@@ -74,7 +104,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
             read("kind = 'buses', path = '.'", none)
         }
         "experiment" => load(&data).map(drop),
-        "one-settings" => import_one::import(&[data], None).ok().map(drop),
+        "one-settings" => import_one::import(&[data], None, FOLDER.path()).ok().map(drop),
         other => panic!("there is no parser {other}"),
     };
 });

@@ -176,6 +176,47 @@ fn write_ten_million(scratch: &Path) -> Result<()> {
     Ok(file.flush()?)
 }
 
+/// `vehicles` that each give a fix every 10 s, for `steps` steps, in a city 22 km across. In each
+/// `shift` of that many steps, other vehicles are on the road.
+fn write_fixes(scratch: &Path, vehicles: u32, steps: u32, shift: u32) -> Result<()> {
+    let mut file = BufWriter::new(std::fs::File::create(scratch.join("fixes.csv"))?);
+    writeln!(file, "vehicle_id,timestamp,latitude,longitude,altitude")?;
+    for step in 0..steps {
+        let time = chrono::DateTime::from_timestamp_nanos(
+            (1_700_000_000 + 10 * i64::from(step)) * 1_000_000_000,
+        );
+        let time = time.format("%F %T").to_string();
+        for vehicle in (0..vehicles).map(|vehicle| vehicle + step / shift * vehicles) {
+            // Each swings east and north at rates of its own, at about 7 m/s.
+            let [north, east] = [1.618_034, 2.414_214].map(|spread: f64| {
+                let own = f64::from(vehicle) * spread;
+                libm::sin(own + f64::from(step) * 0.004 * (1.0 + own.fract()))
+            });
+            let (latitude, longitude) = (53.4 + 0.1 * north, -2.9 + 0.168 * east);
+            writeln!(
+                file,
+                "bus{vehicle},{time},{latitude:.6},{longitude:.6},{:.1}",
+                40.0 + 20.0 * north
+            )?;
+        }
+    }
+    Ok(file.flush()?)
+}
+
+fn from_fixes() -> Vec<Case> {
+    let base = "scenario = { kind = 'recording', path = 'fixes.csv', range = '100 m' }\n\
+                traffic = { kind = 'uniform', interval = '100 s', size = '1 kB' }";
+    let case = |name: &str, prepare| Case {
+        prepare,
+        ..Case::new(format!("fixes: {name}"), base, "direct")
+    };
+    vec![
+        case("1 million", |scratch| write_fixes(scratch, 1000, 1000, u32::MAX)),
+        case("10 million", |scratch| write_fixes(scratch, 1000, 10_000, u32::MAX)),
+        case("10 million, 100,000 nodes", |scratch| write_fixes(scratch, 1000, 10_000, 100)),
+    ]
+}
+
 fn at_scale() -> Vec<Case> {
     let replay =
         format!("{FILES}\ntraffic = {{ kind = 'uniform', interval = '100 s', size = '1 kB' }}");
@@ -229,5 +270,7 @@ fn from_papers() -> Vec<Case> {
 }
 
 pub(crate) fn all() -> impl Iterator<Item = Case> {
-    [beside_the_one(), beside_adyton(), from_papers(), at_scale()].into_iter().flatten()
+    [beside_the_one(), beside_adyton(), from_papers(), at_scale(), from_fixes()]
+        .into_iter()
+        .flatten()
 }

@@ -44,9 +44,7 @@ impl ImportOne {
         }
         imported.remarks.lines(false).iter().for_each(say);
         notices.into_iter().filter(|notice| matches!(notice, Notice::Note(_))).for_each(announce);
-        let next = match [Weight::Blocks, Weight::ChangesResults]
-            .map(|weight| imported.remarks.count(weight))
-        {
+        let next = match [imported.remarks.count(Weight::Blocks), imported.remarks.losses()] {
             [0, 0] => "now run".into(),
             [0, lost] => format!(
                 "it lacks {} that results depend on, as said above; to see it all the same, run",

@@ -2,7 +2,7 @@
 
 use super::document::Node;
 use super::kinds::{self, Keys, Kind};
-use crate::error::{Checked, Notice, gather};
+use crate::error::{Checked, Notice, announce, gather};
 use dtn_sim_core::network::Network;
 use dtn_sim_core::plan::ContactPlan;
 use dtn_sim_core::scenario::Scenario;
@@ -35,7 +35,11 @@ fn section<T>(
         (Ok((value, settings)), notices) => {
             Ok(Section { value, settings: settings.into(), node, notices })
         }
-        (Err(error), _) => Err(node.nested(name).blame(&error.within(name))),
+        (Err(error), notices) => {
+            // How a file was read may be the cause.
+            notices.into_iter().for_each(announce);
+            Err(node.nested(name).blame(&error.within(name)))
+        }
     }
 }
 

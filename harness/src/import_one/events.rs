@@ -58,7 +58,10 @@ impl Events {
     pub(super) fn read(settings: &Settings) -> Checked<Self> {
         let mut events = Self::default();
         for number in 1..=settings.count("Events.nrof", 1000)? {
-            let left_out = |what: &str| settings.lose(format!("Events{number}, {what}."));
+            let left_out = |what: &str| {
+                let all = settings.take_all(&format!("Events{number}."));
+                settings.lose("", format!("Events{number}, {what} ({all})."));
+            };
             let mut class = settings.text(&format!("Events{number}.class"));
             // A file wins over the class.
             if settings.get(&format!("Events{number}.filePath")).is_some() {

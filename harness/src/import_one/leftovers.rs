@@ -65,9 +65,10 @@ pub(super) fn weigh(settings: &Settings) {
                         && settings.has_used(&format!("{space}.transmitSpeed"))
             }
         };
-        settings.remark(
-            if is_harmless { Weight::Harmless } else { Weight::ChangesResults },
-            format!("{key} = {value}"),
-        );
+        if is_harmless {
+            settings.remark(Weight::Harmless, format!("{key} = {value}"));
+        } else {
+            settings.lose(&key, format!("{key} = {value}"));
+        }
     }
 }

@@ -17,8 +17,7 @@ pub(super) fn movement(settings: &Settings, group: &Group, all: &[Group]) -> Che
         );
         if speed[0] == 0.0 && speed[1] > 0.0 {
             speed[0] = speed[1] / 100.0;
-            settings.lose(format!(
-                "{} starts at 0, so that the ONE's nodes slow down for ever; here it starts at {}, and their mean speed is steady.",
+            settings.lose(&key("speed"), format!("{} starts at 0, so that the ONE's nodes slow down for ever; here it starts at {}, and their mean speed is steady.",
                 key("speed"),
                 Speed.format(speed[0])
             ));
@@ -46,7 +45,7 @@ pub(super) fn movement(settings: &Settings, group: &Group, all: &[Group]) -> Che
     let class = |group: &Group| settings.text(&settings.of_group(group.number, "movementModel"));
     let has_map = all.iter().any(|group| class(group).is_ok_and(|class| class.contains("Map")));
     if has_map && ["RandomWaypoint", "ExternalMovement"].contains(&&*class(group)?) {
-        settings.lose(format!("the ONE mirrors the map and moves it to the origin. Here it keeps its coordinates, so group {} may miss it.", group.number));
+        settings.lose(&key("movementModel"), format!("the ONE mirrors the map and moves it to the origin. Here it keeps its coordinates, so group {} may miss it.", group.number));
     }
     let model = match &*class(group)? {
         // The ONE measures from the map's top left corner, downwards.

@@ -9,6 +9,8 @@ pub(crate) enum Weight {
     Blocks,
     /// It runs, but its results are not those of the ONE.
     ChangesResults,
+    /// The same, through the ONE's defaults and not the user's own settings.
+    ChangesByDefault,
     /// Worth knowing.
     Informs,
     /// A setting on which no result depends.
@@ -27,6 +29,11 @@ impl Remarks {
         self.of(weight).count()
     }
 
+    /// How many things are lost on which results depend.
+    pub(crate) fn losses(&self) -> usize {
+        self.count(Weight::ChangesResults) + self.count(Weight::ChangesByDefault)
+    }
+
     fn of(&self, weight: Weight) -> impl Iterator<Item = &str> {
         self.0.iter().filter(move |(other, _)| *other == weight).map(|(_, text)| &**text)
     }
@@ -36,6 +43,7 @@ impl Remarks {
         let headings = [
             (Weight::Blocks, "To do before running: "),
             (Weight::ChangesResults, "Not carried over, and changes results: "),
+            (Weight::ChangesByDefault, "Not carried over, and changes results: "),
             (Weight::Informs, ""),
             (Weight::Harmless, "No effect on results: "),
         ];

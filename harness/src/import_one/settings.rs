@@ -31,6 +31,7 @@ const STOCK: [(&str, &str); 14] = [
 struct Entry {
     value: String,
     place: String,
+    is_default: bool,
 }
 
 #[derive(Default)]
@@ -90,7 +91,10 @@ impl Settings {
             } else if !key.starts_with('!') {
                 let value =
                     rest.trim_start().trim_start_matches(['=', ':']).trim().replace("\\\\", "/");
-                self.entries.insert(key.into(), Entry { value, place });
+                self.entries.insert(
+                    key.into(),
+                    Entry { value, place, is_default: file.ends_with(DEFAULTS_FILE) },
+                );
             }
         }
         Ok(())
@@ -114,9 +118,20 @@ impl Settings {
         self.remarks.borrow_mut().add(weight, text);
     }
 
-    /// Something that the ONE does, and the experiment will not.
-    pub(super) fn lose(&self, text: String) {
-        self.remark(Weight::ChangesResults, text);
+    /// Something that `key` makes the ONE do, and that the experiment will not.
+    pub(super) fn lose(&self, key: &str, text: String) {
+        let is_default = self.entries.get(key).is_some_and(|entry| entry.is_default);
+        self.remark(
+            if is_default { Weight::ChangesByDefault } else { Weight::ChangesResults },
+            text,
+        );
+    }
+
+    /// The settings whose names start with `prefix`, which one remark is to stand for.
+    pub(super) fn take_all(&self, prefix: &str) -> String {
+        let keys = self.keys().filter_map(|key| Some((key, key.strip_prefix(prefix)?)));
+        Vec::from_iter(keys.filter_map(|(key, name)| Some(format!("{name} = {}", self.get(key)?))))
+            .join("; ")
     }
 
     fn pick<'e>(&self, entry: &'e Entry) -> &'e str {

@@ -50,7 +50,7 @@ pub(super) fn translate(settings: &Settings) -> Checked<Translated> {
     let scenario = match &events.contacts {
         Some(path) => {
             if is_moving {
-                settings.lose("any contacts that movement would add; here they come from the event file alone.".into());
+                settings.lose("", "any contacts that movement would add; here they come from the event file alone.".into());
             }
             // In the ONE, nothing passes over a link that goes up and down at one instant.
             json!({"kind": "trace", "path": path, "format": "one", "nodes": hosts, "min_length": "1 ns", "start": "0 s", "end": end})
@@ -157,7 +157,8 @@ fn common<T: PartialEq>(
 ) -> Checked<T> {
     let mut values = groups.iter().map(value).collect::<Checked<Vec<T>>>()?;
     if values.iter().any(|value| *value != values[0]) {
-        settings.lose(format!("{what} differs between groups; that of the first holds for all."));
+        settings
+            .lose("", format!("{what} differs between groups; that of the first holds for all."));
     }
     Ok(values.swap_remove(0))
 }
@@ -187,26 +188,34 @@ fn compare_radios<'g>(settings: &Settings, groups: &'g [Group]) -> Checked<&'g [
     }
     if names.len() > 1 {
         let names = Vec::from_iter(names).join(" and ");
-        settings.lose(format!("groups have the different interfaces {names}, which never connect in the ONE; here all nodes can."));
+        settings.lose("", format!("groups have the different interfaces {names}, which never connect in the ONE; here all nodes can."));
     }
     Ok(groups)
 }
 
 pub(super) fn interface(settings: &Settings, group: &Group) -> Checked<String> {
-    if settings
-        .number(&settings.of_group(group.number, "nrofInterfaces"))?
-        .is_some_and(|count| count > 1.0)
-    {
-        settings.lose(format!(
-            "group {} has several interfaces; only its first is used.",
-            group.number
-        ));
+    let count = settings.of_group(group.number, "nrofInterfaces");
+    for number in 2..=settings.number(&count)?.unwrap_or(1.0).min(100.0) as usize {
+        let name = settings
+            .get(&settings.of_group(group.number, &format!("interface{number}")))
+            .unwrap_or_default();
+        let all = settings.take_all(&format!("{name}."));
+        settings.lose(
+            &count,
+            format!(
+                "group {} has several interfaces; only its first is used, and not {name} ({all}).",
+                group.number
+            ),
+        );
     }
     let name = settings.text(&settings.of_group(group.number, "interface1"))?;
     if let Some(kind) =
         settings.get(&format!("{name}.type")).filter(|kind| kind != "SimpleBroadcastInterface")
     {
-        settings.lose(format!("{name}.type = {kind}; it is taken as a SimpleBroadcastInterface."));
+        settings.lose(
+            &format!("{name}.type"),
+            format!("{name}.type = {kind}; it is taken as a SimpleBroadcastInterface."),
+        );
     }
     Ok(name)
 }

@@ -197,6 +197,9 @@ impl MessageFile {
                         ],
                         ttl: None,
                     };
+                    if !rows.field(2).is_empty() {
+                        account.unused("values", "the messages' ids");
+                    }
                     account.count(
                         "requests for a response left out",
                         (!matches!(rows.field(6), "" | "0")).into(),

@@ -63,7 +63,7 @@ fn remark_on_links(experiment: &Experiment, plan: &ContactPlan, files: &[String]
             _ => "needs two-way links",
         };
         note(format!(
-            "{} {needs}; of the {all} contacts in {files}, {unanswered} have no way back",
+            "{} {needs}; contacts with no way back in {files}: {unanswered} of {all}",
             protocol.kind()
         ));
     }

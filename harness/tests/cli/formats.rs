@@ -97,3 +97,38 @@ fn a_link_never_closed_lasts_to_the_end_of_the_run() {
     lab.write("contacts.csv", "0 CONN 0 1 up\n").write("messages.csv", "50 C M1 0 1 100\n");
     assert_eq!(lab.run(&["--set", "scenario.end=1000 s"])[0].text("delivered"), "1");
 }
+
+#[test]
+fn a_change_of_light_time_is_one_contact_and_survives_being_written() {
+    let lab = Lab::with(&[FROM_FILES]);
+    lab.write(
+        "contacts.csv",
+        "a contact +0 +100 1 2 1000\na range +0 +50 1 2 1\na range +50 +100 1 2 600\n",
+    )
+    .write("messages.csv", "time,source,destination,size\n0,1,2,80000\n");
+    lab.ok(&["trace", "convert", "contacts.csv", "--out", "written.csv"]);
+    for path in ["contacts.csv", "written.csv"] {
+        let run = &lab.run(&["--set", &format!("scenario.path={path}")])[0];
+        assert_eq!([run.text("contacts"), run.text("delay_mean_s")], ["1", "680"], "{path}");
+    }
+    assert_eq!(lab.run(&["--set", "scenario.end=100 s"])[0].text("delivered"), "0");
+}
+
+#[test]
+fn a_run_says_which_protocols_need_two_way_links() {
+    let lab =
+        Lab::with(&[FROM_FILES, "[[protocol]]\nkind = 'meed'\n[[protocol]]\nkind = 'aodv'\n"]);
+    lab.write("contacts.csv", "a contact +0 +100 1 2 1000\n")
+        .write("messages.csv", "time,source,destination,size\n0,1,2,1000\n");
+    let said = lab.ok(&["run", "x.toml"]).err;
+    assert!(
+        said.contains("aodv needs two-way links") && !said.contains("note: epidemic"),
+        "{said}"
+    );
+    assert_eq!(
+        Vec::from_iter(lab.rows("results/x/runs.csv").iter().map(|run| run.number("delivered"))),
+        [1.0, 1.0, 0.0]
+    );
+    lab.write("contacts.csv", "a contact +0 +100 1 2 1000\na contact +0 +100 2 1 1000\n");
+    assert!(!lab.ok(&["run", "x.toml"]).err.contains("two-way"));
+}

@@ -61,7 +61,7 @@ fn messages_find_hosts_of_groups_that_share_a_name() {
 }
 
 #[test]
-fn what_blocks_a_run_comes_last_and_a_varying_name_keeps_its_start() {
+fn what_blocks_a_run_comes_first_and_a_varying_name_keeps_its_start() {
     let lab = Lab::new();
     lab.write(
         "s.txt",
@@ -71,8 +71,84 @@ fn what_blocks_a_run_comes_last_and_a_varying_name_keeps_its_start() {
     );
     let said = lab.ok(&["import-one", "s.txt", "--out", "x.toml"]).err;
     assert!(
-        said.lines().nth_back(1).unwrap().contains("BusMovement") && !said.contains("now run"),
+        said.lines().next().unwrap().contains("BusMovement") && !said.contains("now run"),
         "{said}"
     );
     assert!(lab.read("x.toml").contains("name = \"all\""));
+}
+
+#[test]
+fn what_changes_results_leads_and_the_harmless_is_set_apart() {
+    let lab = Lab::new();
+    let harmless = "GUI.scale = 2\nGroup7.pois = 1, 0.5\nProphetRouter.beta = 0.2\nScenario.updateInterval = 0.1\n";
+    lab.write("s.txt", SETTINGS.replace("Group.initialEnergy = 5\n", harmless));
+    let import = |more: &str| {
+        _ = std::fs::remove_file(lab.path("x.toml"));
+        lab.write("more.txt", more).ok(&["import-one", "s.txt", "more.txt", "--out", "x.toml"]).err
+    };
+    let said = import("");
+    assert!(
+        said.contains("now run") && !said.contains("changes results") && !said.contains("GUI"),
+        "{said}"
+    );
+    assert!(lab.read("x.toml").contains("# No effect on results: GUI.scale = 2"));
+    for (more, lost) in [
+        ("Group.initialEnergy = 5\n", "initialEnergy"),
+        (
+            "Group2.interface1 = wifi\nwifi.transmitSpeed = 250k\nwifi.transmitRange = 50\n",
+            "never connect",
+        ),
+        ("Events.nrof = 2\nEvents2.class = MessageEventGenerator\nEvents2.size = 1k\n", "Events2"),
+        ("Events1.class = MessageBurstGenerator\n", "MessageBurstGenerator"),
+        ("Group.speed = 0, 2\n", "starts at 0"),
+        ("Scenario.updateInterval = 10\n", "updateInterval"),
+    ] {
+        let said = import(more);
+        let first = said.lines().next().unwrap();
+        assert!(
+            first.contains("changes results") && first.contains(lost) && !said.contains("now run"),
+            "{said}"
+        );
+        lab.run(&[]);
+    }
+    let said = import("Group.speed = 0, 0\n");
+    assert!(
+        said.starts_with("To do before running")
+            && said.contains("speed")
+            && !said.contains("now run"),
+        "{said}"
+    );
+}
+
+#[test]
+fn odd_values_give_what_the_one_gives() {
+    let lab = Lab::new();
+    lab.write("blinks.txt", "1 C M1 0 1 1000\n50 CONN 0 1 up\n50 CONN 0 1 down\n");
+    let silent = "Group.interface1 = off\nGroup2.interface1 = radio\noff.transmitSpeed = 250k\noff.transmitRange = 0\n";
+    for (more, column, expected) in [
+        ("Group.msgTtl = -1\nScenario.endTime = 5k\n", "expired", "0"),
+        ("Group.bufferSize = 1\nGroup1.bufferSize =\nGroup2.bufferSize =\n", "transmissions", "0"),
+        (silent, "contacts", "0"),
+        (
+            "Scenario.simulateConnections = false\nEvents1.filePath = blinks.txt\n",
+            "delivery_ratio",
+            "0",
+        ),
+    ] {
+        lab.write("x.toml", imported(&lab, more));
+        assert_eq!(lab.run(&[])[0].text(column), expected, "{more}");
+    }
+}
+
+#[test]
+fn groups_take_a_shared_recordings_nodes_in_turn_and_paths_move_with_the_file() {
+    let lab = Lab::new();
+    let more = "Group.nrofHosts = 1\nGroup.movementModel = ExternalMovement\nGroup2.movementModel = ExternalMovement\nExternalMovement.file = data/moves.txt\n";
+    lab.write("one/s.txt", [SETTINGS, more].concat()).write(
+        "one/data/moves.txt",
+        "0 100 0 500 0 0\n0 a 0 0\n0 b 500 0\n100 a 500 0\n100 b 500 0\n",
+    );
+    lab.ok(&["import-one", "one/s.txt", "--out", "one/mine/x.toml"]);
+    std::fs::rename(lab.path("one"), lab.path("moved")).unwrap();
+    assert_eq!(rounded(&lab.ok(&["trace", "convert", "moved/mine/x.toml"]).out), "p0,s1,90,2000");
 }

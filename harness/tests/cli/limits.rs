@@ -105,3 +105,30 @@ fn a_message_to_its_own_source_or_to_nobody_is_refused_with_its_line() {
         );
     }
 }
+
+#[test]
+fn limits_on_contacts_and_rows_are_met_before_the_memory_is_spent() {
+    let lab = Lab::with(&[MEETINGS, "[[protocol]]\nkind = \"epidemic\"\n"]);
+    let crowd = "scenario={ kind = 'random-waypoint', nodes = 20000, area = '1 km2', range = '2 km', speed = '1 m/s', duration = '1 h' }";
+    // Each of 1,500 messages floods a line of 4,000 nodes.
+    let flood = [
+        "scenario={ kind = 'fixed', topology = { shape = 'line', nodes = 4000 }, duration = '2 h' }",
+        "network.bandwidth=inf",
+        "traffic.interval=1 s",
+        "measure.events=true",
+        "traffic.ttl=1 s",
+        "traffic.stop=25 min",
+    ];
+    let many = [
+        "seeds=100000",
+        "measure.messages=true",
+        "traffic.interval=0.1 s",
+        "scenario.mean_interval=9 y",
+    ];
+    for (settings, cause) in
+        [(&[crowd][..], "20000000 contacts"), (&flood, "10000000 rows"), (&many, "10000000 rows")]
+    {
+        let (status, said) = capped(&lab, settings);
+        assert!(status == Some(2) && said.contains(cause), "{settings:?}: {status:?} {said}");
+    }
+}

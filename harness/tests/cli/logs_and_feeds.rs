@@ -1,16 +1,6 @@
 //! Access-point logs and GTFS feeds.
 
 use crate::support::*;
-use std::io::Write;
-
-pub(crate) fn zip(files: &[(&str, &[u8])]) -> Vec<u8> {
-    let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
-    for (name, content) in files {
-        archive.start_file(*name, zip::write::SimpleFileOptions::default()).unwrap();
-        archive.write_all(content).unwrap();
-    }
-    archive.finish().unwrap().into_inner()
-}
 
 fn experiment(scenario: &str) -> Lab {
     Lab::with(&[
@@ -137,4 +127,35 @@ fn buses_that_pass_after_midnight_meet_on_each_day() {
     lab.write("feed/stop_times.txt", late);
     assert_eq!(topology(&lab, &[]), (2.0, 2.0, 18.0));
     assert_eq!(topology(&lab, &["--set", "scenario.days=1"]), (2.0, 1.0, 18.0));
+}
+
+#[test]
+fn a_log_may_have_its_dates_apart() {
+    let lab = experiment("kind = 'access-points'\npath = 'log.csv'\n");
+    lab.write("log.csv", "user,ap,date,start,end\nu,A,2024-03-04,09:00:00,09:10:00\nv,A,2024-03-05,09:00:00,09:10:00\n");
+    assert_eq!(topology(&lab, &[]), (3.0, 2.0, 600.0));
+}
+
+#[test]
+fn an_on_demand_trip_is_left_out_with_a_note() {
+    let lab = buses();
+    let times = FEED[5].1.replace("stop_sequence", "stop_sequence,location_id")
+        + "flex,,,,1,zone\nflex,,,,2,zone\n";
+    lab.write("feed/stop_times.txt", times)
+        .write("feed/trips.txt", format!("{}r,week,flex,,\n", FEED[4].1));
+    assert!(
+        lab.ok(&["run", "x.toml"])
+            .err
+            .contains("on-demand trips, which have no fixed path, left out: 1")
+    );
+    assert_eq!(topology(&lab, &[]), (2.0, 2.0, 18.0));
+}
+
+#[test]
+fn a_bus_drives_between_stops_that_are_timed_alike() {
+    // It takes half the minute for 11.1 km, and so is within 200 m of the parked bus for 1.08 s.
+    let lab = buses();
+    let times = "trip_id,arrival_time,departure_time,stop_id,stop_sequence\n\
+        t1,8:00:00,8:00:00,w,1\nt1,8:00:00,8:00:00,e,2\nt2,7:50:00,7:50:00,m,1\nt2,8:10:00,8:10:00,m,2\n";
+    assert_eq!(topology(lab.write("feed/stop_times.txt", times), &[]), (2.0, 2.0, 1.0));
 }

@@ -159,3 +159,44 @@ fn every_public_file_runs_an_experiment() {
         assert_eq!(runs[0].text("delivered"), runs[1].text("delivered"), "{file}");
     }
 }
+
+#[test]
+#[ignore = "needs the public data"]
+fn real_movement_has_its_known_contacts_and_compares_protocols() {
+    let data = |file: &str| format!("{:?}", shared(&format!("data/{file}")));
+    let export =
+        format!("[{}, {}]", data("sumo/oakland.ns2.tcl.gz"), data("sumo/oakland.ns2-activity.tcl"));
+    let (recording, walkers) =
+        ("kind = 'recording'", "kind = 'streets', nodes = 30, speed = '1 m/s', duration = '2 h'");
+    // The contacts and the seconds in contact that sampling the straight lines between fixes gives.
+    for (kind, path, range, known) in [
+        (recording, data("sumo/oakland.fcd.xml.gz"), 100, Some((100, 273.0, 4831.0, 0.03))),
+        (recording, export, 100, Some((100, 273.0, 4831.0, 0.1))),
+        (recording, data("gps/liverpool-route14_outbound.csv"), 200, Some((8, 19.0, 4684.0, 0.03))),
+        (walkers, data("maps/West-Oakland.osm.gz"), 50, None),
+    ] {
+        let lab = Lab::with(&[
+            &format!("scenario = {{ {kind}, path = {path}, range = '{range} m' }}\n"),
+            "traffic = { kind = 'uniform', interval = '5 s', size = '1 kB' }\nfigure = [{ name = 'f', x = 'protocol', y = 'delivery_ratio' }]\n",
+            &protocols(&["direct", "spray-and-wait", "epidemic"]),
+        ]);
+        if let Some((nodes, contacts, seconds, tolerance)) = known {
+            let stats = lab.stats(&["x.toml"]);
+            let [found, mean] =
+                ["contacts", "contact_mean_s"].map(|key| stats[key].as_f64().unwrap());
+            let is_near = |ours: f64, theirs: f64| (ours / theirs - 1.0).abs() <= tolerance;
+            assert!(
+                stats["nodes"] == nodes
+                    && is_near(found, contacts)
+                    && is_near(found * mean, seconds),
+                "{path}: {stats}"
+            );
+        }
+        let delivered = Vec::from_iter(lab.run(&[]).iter().map(|run| run.number("delivered")));
+        assert!(
+            delivered.is_sorted() && 0.0 < delivered[0] && delivered[0] < delivered[2],
+            "{path}: {delivered:?}"
+        );
+        assert!(lab.read("plots/x/f.svg").contains("Delivery ratio"));
+    }
+}

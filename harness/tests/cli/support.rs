@@ -1,6 +1,7 @@
 //! A scratch folder in which to write files and run the command.
 
 use std::collections::BTreeMap;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -68,6 +69,40 @@ kind = "epidemic"
 
 pub(crate) fn repository() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap().into()
+}
+
+pub(crate) fn zip(files: &[(&str, &[u8])]) -> Vec<u8> {
+    let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    for (name, content) in files {
+        archive.start_file(*name, zip::write::SimpleFileOptions::default()).unwrap();
+        archive.write_all(content).unwrap();
+    }
+    archive.finish().unwrap().into_inner()
+}
+
+pub(crate) fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+/// The rows that `trace convert` wrote, on one line and with times to the hundredth of a second.
+pub(crate) fn rounded(csv: &str) -> String {
+    let field = |(index, text): (usize, &str)| match text.parse::<f64>() {
+        Ok(time) if index == 2 || index == 3 => ((time * 100.0).round() / 100.0).to_string(),
+        _ => text.to_owned(),
+    };
+    let row = |line: &str| Vec::from_iter(line.split(',').enumerate().map(field)).join(",");
+    Vec::from_iter(csv.lines().skip(1).map(row)).join(" ")
+}
+
+/// Points of GPX at these seconds of 1970 and these latitudes.
+pub(crate) fn gpx_points(points: &[(i64, f64)]) -> String {
+    let point = |&(time, latitude): &(i64, f64)| {
+        let time = chrono::DateTime::from_timestamp(time, 0).unwrap().to_rfc3339();
+        format!("<trkpt lat='{latitude}' lon='8'><time>{time}</time></trkpt>")
+    };
+    points.iter().map(point).collect()
 }
 
 impl Lab {

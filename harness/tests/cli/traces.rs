@@ -1,13 +1,6 @@
 //! Trace formats, and files as people save them.
 
 use crate::support::*;
-use std::io::Write;
-
-pub(crate) fn gzip(bytes: &[u8]) -> Vec<u8> {
-    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
-    encoder.write_all(bytes).unwrap();
-    encoder.finish().unwrap()
-}
 
 #[track_caller]
 fn counts(lab: &Lab, arguments: &[&str]) -> [f64; 4] {

@@ -18,10 +18,10 @@ pub(super) static SCHEMA: Schema<8> = Schema {
     roles: [
         // A bare `id` often numbers the rows, and one vehicle makes many trips.
         Role::plain("the id", &["node", "node_id", "vehicle_id", "vehicle", "device_id", "device", "user_id", "user", "uid", "mmsi", "taxi_id", "bus_id", "driver_id", "person_id", "agent_id", "animal_id", "individual_local_identifier", "icao24", "tracker", "id", "name", "track_id", "trajectory_id", "traj_id", "trip_id"]),
-        Role::instant("the time", &["time", "timestamp", "t", "datetime", "base_date_time", "timestep_time", "recorded_at", "gps_time", "ts", "date"]),
+        Role::instant("the time", &["time", "timestamp", "t", "datetime", "base_date_time", "timestep_time", "recorded_at", "gps_time", "ts", "*timestamp", "*datetime", "date"]),
         Role::plain("the date", &["date", "day"]),
-        Role::plain("the latitude", &["latitude", "lat", "location_lat"]),
-        Role::plain("the longitude", &["longitude", "lon", "lng", "long", "location_long"]),
+        Role::plain("the latitude", &["latitude", "lat", "location_lat", "*latitude"]),
+        Role::plain("the longitude", &["longitude", "lon", "lng", "long", "location_long", "*longitude"]),
         Role::measuring(Length, "x", &["x", "easting", "pos_x", "vehicle_x"]),
         Role::measuring(Length, "y", &["y", "northing", "pos_y", "vehicle_y"]),
         Role::measuring(Length, "the height", &["z", "altitude", "alt", "elevation", "ele", "height", "pos_z", "vehicle_z"]),
@@ -34,19 +34,62 @@ pub(super) fn fits(source: &Source, choices: Choices<'_>) -> bool {
     matches!(SCHEMA.open(source, &Account::scratch(), choices), Ok(Some(_)))
 }
 
-/// The setting for a table whose columns have no known names: the usual order, unless its times come first.
+/// Settings for a table that lacks some known name, as far as its header and its values suggest them.
 pub(super) fn likely_columns(source: &Source) -> Checked<String> {
-    let sample = Sample::positional(source, 4)?;
-    let largest = |index| {
-        sample
-            .column(index)
-            .map(|text| if is_date(text) { f64::MAX } else { text.parse().unwrap_or(0.0) })
-            .fold(0.0, f64::max)
+    let sample = Sample::positional(source, 3)?;
+    let mut roles = Vec::from_iter(
+        (0..sample.width().clamp(4, 64))
+            .map(|index| SCHEMA.named(&sample.header, index).unwrap_or("-")),
+    );
+    let size = |text: &str| {
+        if is_date(text) { f64::MAX } else { text.parse::<f64>().map_or(0.0, f64::abs) }
     };
-    let [first, second] = if largest(0) > largest(1) { ["time", "id"] } else { ["id", "time"] };
-    let [plane, globe] = [["x", "y"], ["latitude", "longitude"]]
-        .map(|[third, fourth]| advise_columns(Choices::default(), &[first, second, third, fourth]));
-    Ok(format!("{plane} or {globe}"))
+    let largest = |index: usize| sample.column(index).map(size).fold(0.0, f64::max);
+    let free =
+        |roles: &[&str]| Vec::from_iter((0..roles.len()).filter(|&index| roles[index] == "-"));
+    let mut pair = None;
+    if !roles.contains(&"x") && !roles.contains(&"latitude") {
+        // The last two neighbours with decimals, or else the last two of four.
+        let has_decimals = |index: usize| {
+            sample
+                .column(index)
+                .any(|text| text.contains('.') && size(text) > 0.0 && !is_date(text))
+        };
+        let open = free(&roles);
+        let pairs = || open.windows(2).filter(|pair| pair[1] == pair[0] + 1).map(|pair| pair[0]);
+        let decimal = pairs().filter(|&first| has_decimals(first) && has_decimals(first + 1));
+        pair = decimal.take_while(|&first| first <= 2).last().or_else(|| pairs().take(3).last());
+        pair.into_iter().for_each(|first| roles[first..first + 2].copy_from_slice(&["x", "y"]));
+    }
+    let time =
+        free(&roles).into_iter().take(4).rev().max_by(|&a, &b| largest(a).total_cmp(&largest(b)));
+    time.filter(|_| !roles.contains(&"time")).into_iter().for_each(|index| roles[index] = "time");
+    let id = free(&roles)
+        .into_iter()
+        .next()
+        .filter(|&index| !roles.contains(&"id") && pair.is_none_or(|first| index < first));
+    id.into_iter().for_each(|index| roles[index] = "id");
+    let advise = |names: [&'static str; 2]| {
+        let mut roles = roles.clone();
+        pair.into_iter().for_each(|first| roles[first..first + 2].copy_from_slice(&names));
+        // A role that the header gives twice is for the first of them.
+        let once = |(index, role): (usize, &&'static str)| {
+            if roles[..index].contains(role) { "-" } else { *role }
+        };
+        advise_columns(Choices::default(), &Vec::from_iter(roles.iter().enumerate().map(once)))
+    };
+    let Some([first, second]) = pair.map(|first| [largest(first), largest(first + 1)]) else {
+        return Ok(advise(["x", "y"]));
+    };
+    let readings = [
+        (["latitude", "longitude"], first <= 90.0 && second <= 180.0),
+        (["longitude", "latitude"], first <= 180.0 && second <= 90.0),
+        (["x", "y"], true),
+    ];
+    Ok(Vec::from_iter(
+        readings.into_iter().filter(|(_, fits)| *fits).map(|(names, _)| advise(names)),
+    )
+    .join(" or "))
 }
 
 pub(super) fn read(sources: &[Source], fixes: &mut Fixes<'_>) -> Checked<()> {

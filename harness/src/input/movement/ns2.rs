@@ -295,7 +295,7 @@ impl Script<'_> {
         }
         let end = if has_horizon { last } else { arrival.min(4e9) };
         if end > 2.0 * last && last > 0.0 {
-            account.doubt(format!("the last order is at {last} s, and the run lasts until the last node arrives, at {end:.0} s; `duration` can cut it"));
+            account.doubt(format!("the last order is at {last} s, and the last node arrives at {end:.0} s; a run lasts until then, unless `duration` says otherwise"));
         }
         Recorded { duration: Time::from_secs(end), ..recorded }
     }

@@ -5,7 +5,6 @@ mod archive;
 mod digest;
 mod extent;
 mod packing;
-#[cfg(not(fuzzing))]
 mod parquet;
 mod paths;
 mod workbook;
@@ -139,7 +138,12 @@ impl Source {
     }
 
     fn is_hidden(&self) -> bool {
-        self.file_name().starts_with('.') || self.path.iter().any(|part| part == "__MACOSX")
+        let name = self.file_name();
+        // Editors' copies and locks, too.
+        name.starts_with('.')
+            || name.starts_with("~$")
+            || name.ends_with(['~', '#'])
+            || self.path.iter().any(|part| part == "__MACOSX")
     }
 
     fn child(&self, name: &str, member: Member) -> Self {
@@ -214,14 +218,11 @@ impl Source {
             }
             Container::Zip => archive::zip(&whole).map(|members| self.children(members)),
             Container::Tar => archive::tar(&whole).map(|members| self.children(members)),
-            #[cfg(not(fuzzing))]
             Container::Parquet => {
                 account.detail("from Parquet");
                 let text = spool.keep(|sink| parquet::write_csv(&whole, sink))?;
                 Ok(vec![Self { member: Some(text.into()), ..self.clone() }])
             }
-            #[cfg(fuzzing)]
-            Container::Parquet => Ok(Vec::new()),
             Container::Unread(advice) => Err(io::Error::other(advice)),
         };
         // The crates that read these may panic on a damaged file.

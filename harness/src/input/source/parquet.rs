@@ -2,7 +2,9 @@
 
 use super::extent::Extent;
 use crate::limits;
-use polars_arrow::array::{Array, PrimitiveArray, StaticArray, get_display};
+use polars_arrow::array::{
+    Array, BinaryViewArray, PrimitiveArray, StaticArray, Utf8ViewArray, get_display,
+};
 use polars_arrow::datatypes::{ArrowDataType, Field, TimeUnit};
 use polars_parquet::read::{self, BasicDecompressor, PageReader, RowGroupMetadata};
 use std::fmt::Write as _;
@@ -71,7 +73,18 @@ fn decode(
         pages.push(BasicDecompressor::new(reader, Vec::new()));
         kinds.push(&chunk.descriptor().descriptor.primitive_type);
     }
-    let decoded = read::column_iter_to_arrays(pages, kinds, field.clone(), None);
+    // A category is read as the value that it stands for.
+    let kind = if let ArrowDataType::Dictionary(_, values, _) = field.dtype() {
+        values
+    } else {
+        field.dtype()
+    };
+    let decoded = read::column_iter_to_arrays(
+        pages,
+        kinds,
+        Field::new(field.name.clone(), kind.clone(), field.is_nullable),
+        None,
+    );
     decoded.map(|(arrays, _)| arrays).map_err(io::Error::other)
 }
 
@@ -83,6 +96,21 @@ fn show(array: &dyn Array) -> Show<'_> {
         TimeUnit::Microsecond => 1_000_000,
         TimeUnit::Nanosecond => 1_000_000_000,
     };
+    if let Some(texts) = array.as_any().downcast_ref::<Utf8ViewArray>() {
+        return Box::new(|text, row| {
+            text.write_str(StaticArray::get(texts, row).unwrap_or_default())
+        });
+    } else if let Some(blobs) = array.as_any().downcast_ref::<BinaryViewArray>() {
+        // Some programs store text without saying that it is.
+        let as_text =
+            |bytes| std::str::from_utf8(bytes).ok().filter(|text: &&str| !text.contains('\0'));
+        return Box::new(move |text, row| {
+            text.write_str(
+                StaticArray::get(blobs, row)
+                    .map_or("", |bytes| as_text(bytes).unwrap_or("(binary)")),
+            )
+        });
+    }
     match (array.dtype(), array.as_any().downcast_ref::<PrimitiveArray<i64>>()) {
         (ArrowDataType::Duration(unit), Some(ticks)) => Box::new(move |text, row| {
             ticks

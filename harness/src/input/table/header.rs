@@ -56,6 +56,14 @@ impl Unit {
         let &(dimension, worth, names) = find(text).or_else(|| find(&text.to_lowercase()))?;
         Some(Self { name: names[0], dimension, worth })
     }
+
+    /// A value that carries its own unit, as `150 ms` and `2mbit` do, in the base unit.
+    pub(super) fn value(text: &str, dimension: Dimension) -> Option<f64> {
+        let (number, unit) = text.split_at(text.find(|c: char| c.is_alphabetic())?);
+        let fitting = |text: &str| Self::spelt(text).filter(|unit| unit.dimension == dimension);
+        let unit = fitting(unit).or_else(|| fitting(&format!("{unit}/s")))?;
+        Some(number.trim().parse::<f64>().ok()? * unit.worth)
+    }
 }
 
 /// The name of one column, compared without regard to case, spaces or punctuation.
@@ -93,11 +101,14 @@ impl Heading {
         Self { text: text.into(), whole: plain(text), stem: plain(stem), unit }
     }
 
-    /// Whether it is `name`, perhaps with a unit of what that `measures`.
+    /// Whether it is `name`, perhaps with a unit of what that `measures`. A `*` stands for any start.
     pub(super) fn is(&self, name: &str, measures: Option<Dimension>) -> bool {
-        let name = || name.chars().filter(|&c| c != '_');
+        let is = |ours: &str| match name.strip_prefix('*') {
+            Some(end) => ours.ends_with(end),
+            None => ours.chars().eq(name.chars().filter(|&c| c != '_')),
+        };
         let has_its_unit = self.unit.is_none_or(|unit| Some(unit.dimension) == measures);
-        self.whole.chars().eq(name()) || has_its_unit && self.stem.chars().eq(name())
+        is(&self.whole) || has_its_unit && is(&self.stem)
     }
 
     pub(in crate::input) fn text(&self) -> &str {

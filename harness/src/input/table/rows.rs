@@ -1,5 +1,6 @@
 //! A table's rows, as a stream that watches which columns are used.
 
+use super::header::Unit;
 use super::sample::HEAD;
 use super::times::Range;
 use super::{Choices, Column, Fields, Header, Numbers, Sample, is_numeric};
@@ -249,7 +250,20 @@ impl<'a> Rows<'a> {
     #[inline]
     pub(in crate::input) fn quantity(&self, column: &Column) -> Checked<f64> {
         self.parse(column.index, column.role.what, |numbers, text| {
-            Ok(numbers.float(text)? * column.worth())
+            let own = |cause| {
+                column.role.measures.and_then(|dimension| Unit::value(text, dimension)).ok_or(cause)
+            };
+            numbers.float(text).map(|number| number * column.worth()).or_else(own)
         })
+    }
+
+    /// Whether the header, the user or the values themselves say what a column's unit is.
+    pub(in crate::input) fn knows_unit(&self, column: &Column) -> bool {
+        let mut values =
+            self.sample.column(column.index).filter(|text| !text.is_empty()).peekable();
+        let is_own = |text| {
+            column.role.measures.and_then(|dimension| Unit::value(text, dimension)).is_some()
+        };
+        column.has_unit() || values.peek().is_some() && values.all(is_own)
     }
 }

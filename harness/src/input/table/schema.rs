@@ -15,7 +15,7 @@ pub(in crate::input) struct Role {
     names: &'static [&'static str],
     /// What an error calls its value.
     pub(super) what: &'static str,
-    measures: Option<Dimension>,
+    pub(super) measures: Option<Dimension>,
     pub(super) is_instant: bool,
 }
 
@@ -203,6 +203,7 @@ impl<const N: usize> Schema<N> {
         rows: &mut Rows<'_>,
     ) -> Option<Column> {
         let column = self.column(self.role(role)?.0, index, None, false);
+        rows.columns.retain(|other| other.index != index);
         rows.columns.extend(column);
         column
     }
@@ -226,7 +227,9 @@ impl<const N: usize> Schema<N> {
                 let is_it = |index: &usize| {
                     header.0[*index].is(name, role.measures) && !taken.contains(index)
                 };
-                (0..header.0.len()).find(is_it)
+                // A name that only ends alike is evidence if no other does.
+                let mut found = (0..header.0.len()).filter(is_it);
+                found.next().filter(|_| !name.starts_with('*') || found.next().is_none())
             };
             if let Some(index) =
                 role.names.iter().find_map(find).filter(|_| layout[number].is_none())
@@ -236,6 +239,12 @@ impl<const N: usize> Schema<N> {
             }
         }
         (self.suffices)(layout.map(|column| column.is_some())).then_some(layout)
+    }
+
+    /// The name of the role that `header` gives the column at `index`, if any.
+    pub(in crate::input) fn named(&self, header: &Header, index: usize) -> Option<&'static str> {
+        let heading = header.0.get(index)?;
+        self.roles.iter().find(|role| role.is(heading)).map(|role| role.names[0])
     }
 
     /// The first column that `header` calls something other than `roles` does.

@@ -1,6 +1,7 @@
 //! The times in a table: points and lengths, with a date beside them or without.
 
 use super::dates::time_of_day;
+use super::header::Unit;
 use super::schema::Layout;
 use super::{Choices, Column, Role, Rows, Schema, advise_columns, is_date};
 use crate::error::{BadInput, Checked};
@@ -95,9 +96,10 @@ impl<'a> Rows<'a> {
     #[inline]
     pub(in crate::input) fn duration(&self, column: &Column) -> Checked<Time> {
         let text = self.value(column)?;
-        self.numbers
-            .duration(text, column.tick)
-            .map_err(|cause| self.bad_time(column, text, &cause))
+        self.numbers.duration(text, column.tick).or_else(|cause| {
+            let own = Unit::value(text, Dimension::Time).filter(|seconds| seconds.abs() < 8e9);
+            own.map(Time::from_secs).ok_or_else(|| self.bad_time(column, text, &cause))
+        })
     }
 
     /// A point in time.

@@ -144,6 +144,11 @@ impl<'a> Collector<'a> {
         }
     }
 
+    /// Says that the last sighting only went on from the one before, with another latency.
+    pub(super) fn continued(&mut self) {
+        self.sightings = self.sightings.saturating_sub(1);
+    }
+
     /// A link that goes up or down.
     pub(super) fn switch(&mut self, pair: Pair, time: Time, up: bool) -> Result<(), String> {
         self.reach(time);

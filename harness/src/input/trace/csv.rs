@@ -214,7 +214,7 @@ fn check_channels(rows: &Rows<'_>, layout: &Layout<11>, contacts: &Collector<'_>
         |column: &Column| column.is_chosen || name(column).eq_ignore_ascii_case("latency");
     let bare = [(rate, "rate_bps"), (latency.filter(|column| !is_in_seconds(column)), "latency_s")];
     let bare = Vec::from_iter(bare.into_iter().filter_map(|(column, role)| {
-        Some((name(&column.filter(|column| !column.has_unit())?), role))
+        Some((name(&column.filter(|column| !rows.knows_unit(column))?), role))
     }));
     if !bare.is_empty() {
         let names = Vec::from_iter(bare.iter().map(|(name, _)| quoted(name))).join(" and ");

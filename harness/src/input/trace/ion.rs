@@ -231,6 +231,9 @@ impl Plan {
                         Some(end),
                         Channel::new(true, Some(Rate(8.0 * rate)), light),
                     )?;
+                    if edges.first() != Some(&start) && from != to {
+                        contacts.continued();
+                    }
                 }
             }
         }

@@ -140,7 +140,14 @@ impl Moving {
             Some(group.start().unwrap_or(first) - first + group.movement.duration()?)
         };
         let recorded = || self.groups.iter().filter_map(lasts).max();
-        self.duration.or_else(recorded).ok_or_else(|| Invalid::new("", "missing key `duration`"))
+        match self.duration.or_else(recorded) {
+            None => Err(Invalid::new("", "missing key `duration`")),
+            Some(Time::ZERO) if self.duration.is_none() => Err(Invalid::new(
+                "",
+                "missing key `duration`, since the recording is of one instant",
+            )),
+            Some(duration) => Ok(duration),
+        }
     }
 
     /// Every node's path, group after group.

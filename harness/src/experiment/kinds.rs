@@ -4,7 +4,7 @@ use crate::input::Shelf;
 use crate::input::access_points::AccessPoints;
 use crate::input::gtfs::Buses;
 use crate::input::messages::MessageFile;
-use crate::input::movement::{Recording, Route, Streets};
+use crate::input::movement::{Recording, Route, Streets, remark_on_heights};
 use crate::input::trace::Trace;
 use dtn_sim_core::scenario::movement::{
     Group, Movement, Moving, Pace, Radios, RandomDirection, RandomWaypoint, Stationary,
@@ -126,9 +126,12 @@ fn recording(shelf: Arc<Shelf>) -> Kind<dyn Movement> {
     }
 }
 
+/// Reads the files that settings of type `S` name, and gives the movement over them.
+type Load<S> = fn(&mut S, Pace, &Shelf) -> Result<Box<dyn Movement>, Invalid>;
+
 fn on_streets<S: Settings>(
     name: &'static str,
-    load: fn(&mut S, Pace, &Shelf) -> Result<Box<dyn Movement>, Invalid>,
+    load: Load<S>,
     shelf: Arc<Shelf>,
 ) -> Kind<dyn Movement> {
     let make = move |mut keys: Keys| {
@@ -189,6 +192,7 @@ fn several_groups(kinds: &[Kind<dyn Movement>], mut keys: Keys) -> Made<dyn Scen
         groups.push(group);
         settings.push(Value::Object(more));
     }
+    remark_on_heights(&groups);
     resolved.insert("group".into(), settings.into());
     Ok((plane.holding(groups), resolved))
 }

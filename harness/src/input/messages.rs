@@ -1,7 +1,7 @@
 //! Lists of messages.
 
 use super::account::{self, quoted};
-use super::names::without_zero_fraction;
+use super::directory::Directory;
 use super::table::{
     Choices, Column, DateOrder, Layout, Role, Rows, Sample, Schema, Stamp, advise_columns,
     optional_time_unit,
@@ -9,14 +9,12 @@ use super::table::{
 use super::trace::events;
 use super::{Account, Paths, Source};
 use crate::error::{Checked, note};
-use dtn_sim_core::plan::{ContactPlan, NodeId};
+use dtn_sim_core::plan::ContactPlan;
 use dtn_sim_core::traffic::{Message, Traffic};
 use dtn_sim_core::units::{Bytes, Dimension, Time};
-use dtn_sim_core::{Invalid, limits, unknown_name};
-use rustc_hash::FxHashMap;
+use dtn_sim_core::{Invalid, limits};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use std::cell::OnceCell;
 use std::sync::OnceLock;
 
 /// Messages from a file: a table with the header time,source,destination,size and perhaps ttl, or the
@@ -39,12 +37,14 @@ pub(crate) struct MessageFile {
     #[serde(default)]
     date_order: Option<DateOrder>,
     #[serde(skip)]
-    listed: OnceLock<Checked<Vec<(Source, Vec<Listed>)>>>,
+    listed: OnceLock<Checked<ByFile>>,
 }
 
 fn never() -> Time {
     Time::NEVER
 }
+
+type ByFile = Vec<(Source, Vec<Listed>)>;
 
 /// A message as a file gives it.
 #[derive(Debug)]
@@ -105,7 +105,7 @@ impl MessageFile {
         Choices { columns: &self.columns, time_unit: self.time_unit, date_order: self.date_order }
     }
 
-    fn read(&self, account: &Account) -> Checked<Vec<(Source, Vec<Listed>)>> {
+    fn read(&self, account: &Account) -> Checked<ByFile> {
         let is_table = |sheet: &Source| {
             matches!(SCHEMA.open(sheet, &Account::scratch(), self.choices()), Ok(Some(_)))
         };
@@ -252,6 +252,14 @@ impl MessageFile {
         let late =
             messages.len() - messages.partition_point(|message| message.created < plan.end());
         let (start, end) = (plan.start().as_secs(), plan.end().as_secs());
+        let is_apart = messages
+            .last()
+            .is_some_and(|last| plan.start() - last.created > plan.end() - plan.start());
+        if is_apart || late == messages.len() && late > 0 {
+            note(format!(
+                "{source}: no message is from near the run's time; is the file on the scenario's clock, and in the same unit?"
+            ));
+        }
         if early > 0 {
             note(format!(
                 "{source}: {early} messages are from before the run starts at {start} s, and wait at their sources"
@@ -263,70 +271,6 @@ impl MessageFile {
             ));
         }
         Ok(messages)
-    }
-}
-
-/// A plan's nodes by every name that a list of messages may give them.
-struct Directory<'a> {
-    plan: &'a ContactPlan,
-    names: FxHashMap<&'a str, NodeId>,
-    aliases: FxHashMap<&'a str, NodeId>,
-    /// To the ONE, `12` and `p12` are one host. Here that holds where it can mean only one node.
-    addresses: FxHashMap<&'a str, Option<NodeId>>,
-    first_alias: OnceCell<(String, &'a str)>,
-}
-
-impl<'a> Directory<'a> {
-    fn new(plan: &'a ContactPlan) -> Self {
-        let index = |names: &'a [String]| {
-            FxHashMap::from_iter(names.iter().map(String::as_str).zip(NodeId::all(names.len())))
-        };
-        let mut addresses = FxHashMap::default();
-        for (name, node) in Self::hosts(plan).iter().zip(NodeId::all(plan.nodes())) {
-            addresses
-                .entry(events::address(name))
-                .and_modify(|twice| *twice = None)
-                .or_insert(Some(node));
-        }
-        Self {
-            plan,
-            names: index(plan.names()),
-            aliases: index(plan.aliases()),
-            addresses,
-            first_alias: OnceCell::new(),
-        }
-    }
-
-    /// The names that end in the ONE's addresses.
-    fn hosts(plan: &ContactPlan) -> &[String] {
-        if plan.aliases().is_empty() { plan.names() } else { plan.aliases() }
-    }
-
-    fn by_address(&self, name: &str) -> Option<NodeId> {
-        let address = events::address(name);
-        let node = (*self.addresses.get(address)?)?;
-        let known = &Self::hosts(self.plan)[node.index()];
-        // An imported group that shares its name with another has its number added: `p2_7`.
-        let is_renamed = || {
-            known.split_once('_').is_some_and(|(group, _)| {
-                group.trim_end_matches(|c: char| c.is_ascii_digit()).to_owned() + address == name
-            })
-        };
-        (name == address || known == address || is_renamed()).then_some(node)
-    }
-
-    fn find(&self, given: &str) -> Result<NodeId, String> {
-        let name = without_zero_fraction(given);
-        if let Some(&node) = self.names.get(given).or_else(|| self.names.get(name)) {
-            return Ok(node);
-        }
-        let node = self.aliases.get(name).copied().or_else(|| self.by_address(name));
-        let node = node.ok_or_else(|| unknown_name("node", name, self.plan.names()))?;
-        let known = &*self.plan.names()[node.index()];
-        if known != Self::hosts(self.plan)[node.index()] {
-            self.first_alias.get_or_init(|| (name.into(), known));
-        }
-        Ok(node)
     }
 }
 

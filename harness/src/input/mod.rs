@@ -14,6 +14,7 @@ mod table;
 mod xml;
 
 mod coordinates;
+mod directory;
 
 pub(crate) mod access_points;
 pub(crate) mod gtfs;

@@ -109,6 +109,15 @@ pub(super) fn doubts<S: AsRef<str>>(names: &[S]) -> Vec<String> {
         }
         alike.extend(first.insert(folded, name).map(|other| (other, name)));
     }
+    let mut words = names
+        .iter()
+        .map(AsRef::as_ref)
+        .filter(|name| !name.bytes().all(|byte| byte.is_ascii_digit()));
+    if let (Some(word), None, true) =
+        (words.next(), words.next(), names.len() > 3 && doubts.is_empty())
+    {
+        doubts.push(format!("all nodes have numbers but {}; is that a stray value?", quoted(word)));
+    }
     if let Some(&(one, other)) = alike.first() {
         let what = match one.to_lowercase() == other.to_lowercase() {
             true => "case",

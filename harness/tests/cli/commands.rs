@@ -67,6 +67,9 @@ fn the_report_keeps_users_text_as_text() {
 
 #[test]
 fn the_manuals_experiments_run() {
+    // A file's content settles its format, whatever its name.
+    const TOWN: &str = r#"<osm><node id="1" lat="50" lon="8"/><node id="2" lat="50.01" lon="8"/>
+        <way id="3"><nd ref="1"/><nd ref="2"/><tag k="highway" v="footway"/></way></osm>"#;
     let pages =
         std::fs::read_dir(repository().join("docs")).unwrap().map(|entry| entry.unwrap().path());
     let mut count = 0;
@@ -84,7 +87,9 @@ fn the_manuals_experiments_run() {
             };
             lab.write("base.toml", whole)
                 .write("contacts.csv", "a,b,start,end\np,q,0,5000\n")
-                .write("messages.csv", "time,source,destination,size\n1,p,q,1\n");
+                .write("messages.csv", "time,source,destination,size\n1,p,q,1\n")
+                .write("buses.csv", "id,time,x,y\np,0,0,0\nq,0,0,9\np,200,90,0\nq,200,90,9\n")
+                .write("town.osm.pbf", TOWN);
             let said = lab.attempt(&["run", "x.toml", "--seeds", "2"]);
             assert_eq!(said.status, Some(0), "{page:?}: {block}{}", said.err);
             count += 1;

@@ -155,6 +155,12 @@ fn groups_share_one_projection_and_one_clock() {
         rounded(&lab.ok(&["trace", "convert", "x.toml"]).out),
         "near:1,post4,1000,1100 near:1,far:1,1050,1100"
     );
+    lab.write("near.csv", "id,time,lat,lon,ele\n1,1000,50,8,300\n1,1100,50,8,300\n");
+    assert!(
+        lab.ok(&["trace", "convert", "x.toml"]).err.contains("give the first `height = false`")
+    );
+    lab.write("x.toml", lab.read("x.toml").replacen("range", "height = false\nrange", 1));
+    assert_eq!(lab.stats(&["x.toml"])["contacts"], 2);
 }
 
 #[test]

@@ -80,6 +80,7 @@ fn dates_are_read_however_they_are_split_and_ordered() {
             "a,b,start,end\n1,2,2024/03/04 09:00,2024/03/04 09:10\n2,3,2024/03/25 09:00,2024/03/25 09:10\n",
             days,
         ),
+        ("a,b,date,start,end\n1,2,45355,9:00,9:10\n2,3,45376,9:00,9:10\n", days),
         ("a,b,date,start,end\n1,2,1970-01-01,23:00:00,01:00:00\n", "1,2,82800,90000"),
         (
             "a,b,start_date,start_time,end_date,end_time\n1,2,1970-01-01,23:00,1970-01-03,01:00\n",
@@ -144,6 +145,7 @@ fn what_is_implausible_gets_a_note() {
         ("Zo\u{eb},b,10,20\nZoe\u{308},c,30,40", "differ only in Unicode form"),
         ("007,b,10,20\n7,c,30,40", "leading zeros"),
         ("NA,b,10,20", "missing value"),
+        ("1,2,10,20\n3,about 4,10,20", "stray value"),
         ("1.23457E+11,b,10,20", "rounded long ids"),
         ("a,b,0,1709542800", "placeholder"),
         ("a,b,1.70954E+09,1.70955E+09", "rounded their last digits"),
@@ -197,4 +199,13 @@ fn the_run_and_its_report_say_what_each_file_was_taken_for_even_from_the_cache()
         report
     });
     assert_eq!(reports[0], reports[1]);
+}
+
+#[test]
+fn messages_find_a_name_in_either_unicode_form_and_another_clock_is_pointed_out() {
+    let lab = Lab::with(&[FROM_FILES]);
+    lab.write("contacts.csv", "a,b,start,end\nann,Zo\u{eb},2024-03-04,2024-03-05\n")
+        .write("messages.csv", "time,source,destination,size\n20,ann,Zoe\u{308},5\n");
+    assert!(lab.ok(&["run", "x.toml"]).err.contains("on the scenario's clock"));
+    assert_eq!(lab.rows("results/x/runs.csv")[0].text("delivered"), "1");
 }

@@ -32,7 +32,11 @@ pub(super) fn read(source: &Source, map: &mut Map<'_>) -> Checked<()> {
             MOST_BYTES >> 20
         )));
     }
-    for document in serde_json::Deserializer::from_slice(&bytes).into_iter() {
+    let text = String::from_utf8_lossy(&bytes);
+    if let std::borrow::Cow::Owned(_) = text {
+        map.account.doubt("some of its text is not UTF-8, and was read without those letters");
+    }
+    for document in serde_json::Deserializer::from_str(&text).into_iter() {
         match document.map_err(|error| {
             source.error_at(error.line().max(1), format_args!("not GeoJSON: {error}"))
         })? {

@@ -24,6 +24,9 @@ pub(super) struct MapFiles<'a> {
     pub(super) origin: Option<Origin>,
 }
 
+/// A map's lines in metres, shared by all who read the same files.
+type Lines = Arc<Vec<Vec<Point>>>;
+
 /// The lines of a map so far, as its files have them.
 struct Map<'a> {
     account: &'a Account,
@@ -69,11 +72,11 @@ impl Map<'_> {
 
 impl MapFiles<'_> {
     /// The lines in metres, and the origin if the files are in degrees.
-    pub(super) fn lines(self, shelf: &Shelf) -> Checked<(Arc<Vec<Vec<Point>>>, Option<Origin>)> {
+    pub(super) fn lines(self, shelf: &Shelf) -> Checked<(Lines, Option<Origin>)> {
         shelf.get(&self, || account::read(self.path, |account| self.read(account)))
     }
 
-    fn read(self, account: &Account) -> Checked<(Arc<Vec<Vec<Point>>>, Option<Origin>)> {
+    fn read(self, account: &Account) -> Checked<(Lines, Option<Origin>)> {
         let ways = Ways::new(self.ways, account);
         let mut map = Map {
             account,

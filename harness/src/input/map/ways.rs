@@ -90,7 +90,8 @@ impl<'a> Ways<'a> {
             )),
             _ if absent.is_empty() => Ok(()),
             _ => {
-                Ok(self.account.doubt(format!("`ways` has {absent}, but no way is of such a kind")))
+                self.account.doubt(format!("`ways` has {absent}, but no way is of such a kind"));
+                Ok(())
             }
         }
     }

@@ -53,7 +53,10 @@ fn add(text: &str, map: &mut Map<'_>) -> Result<(), String> {
     let strings = match shape.map_err(|cause| format!("not well-known text: {cause}"))? {
         ::wkt::Wkt::LineString(line) => vec![line],
         ::wkt::Wkt::MultiLineString(lines) => lines.into_inner().0,
-        _ => return Ok(map.account.count("shapes that are not lines left out", 1)),
+        _ => {
+            map.account.count("shapes that are not lines left out", 1);
+            Vec::new()
+        }
     };
     for line in &strings {
         if line.coords().iter().any(|point| point.z.or(point.m).is_some()) {

@@ -11,5 +11,5 @@ mod recording;
 mod sumo;
 
 pub(crate) use on_maps::{Route, Streets};
-pub(crate) use recording::Recording;
 pub(super) use recording::is_recording;
+pub(crate) use recording::{Recording, remark_on_heights};

@@ -117,15 +117,20 @@ impl Script<'_> {
                 self.node(name)?.activity.push((time, change == "start"));
             }
             (Some(_), &[_, order, ..]) if OTHER_ORDERS.contains(&order) => {
-                return Ok(lines.unused(order));
+                lines.unused(order);
+                return Ok(());
             }
             (
                 Some(_),
                 &[_, order @ "random-motion", "0"]
                 | &["$ns_" | "$ns", order @ "initial_node_pos", ..],
-            ) => return Ok(lines.unused(order)),
+            ) => {
+                lines.unused(order);
+                return Ok(());
+            }
             (_, &["set", option, _]) if option.starts_with("opt(") => {
-                return Ok(lines.unused("set opt"));
+                lines.unused("set opt");
+                return Ok(());
             }
             _ => {
                 return Err(

@@ -2,13 +2,13 @@
 
 use super::fixes::Fixes;
 use super::{bonnmotion, gps, gpx, ns2, one, sumo};
-use crate::error::Checked;
+use crate::error::{Checked, note};
 use crate::input::coordinates::{Coordinates, Origin, check_origin};
 use crate::input::lines::Lines;
 use crate::input::table::{Choices, DateOrder, optional_time_unit};
 use crate::input::{Account, Paths, Shelf, Source, account, xml};
 use dtn_sim_core::Invalid;
-use dtn_sim_core::scenario::movement::{Movement, Recorded, Replay};
+use dtn_sim_core::scenario::movement::{Group, Movement, Recorded, Replay};
 use dtn_sim_core::units::Time;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -216,4 +216,24 @@ fn detect(source: &Source, choices: Choices<'_>) -> Checked<Option<Format>> {
 /// Whether a file that is no trace is plainly a recording.
 pub(in crate::input) fn is_recording(source: &Source) -> bool {
     matches!(detect(source, Choices::default()), Ok(Some(format)) if format != Format::Bonnmotion)
+}
+
+/// Heights above the sea would keep a group away from all that move on the plane.
+pub(crate) fn remark_on_heights(groups: &[Group]) {
+    let lowest = |group: &Group| {
+        let tracks = group.movement.replay().map_or(&[][..], |replay| &replay.recorded.tracks);
+        tracks.iter().map(|track| track.height().abs()).reduce(f64::min).unwrap_or(0.0)
+    };
+    let (high, flat) = (
+        groups.iter().find(|group| lowest(group) > 0.0),
+        groups.iter().find(|group| lowest(group) == 0.0),
+    );
+    if let Some((high, flat)) = high.zip(flat) {
+        note(format!(
+            "the group `{}` is at heights of {:.0} m or more, and `{}` at 0; if both are on the ground, give the first `height = false`",
+            high.name,
+            lowest(high),
+            flat.name
+        ));
+    }
 }

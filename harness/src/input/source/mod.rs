@@ -56,7 +56,8 @@ impl Source {
 
     /// An error about one of its lines.
     pub(super) fn error_at(&self, line: usize, cause: impl Display) -> BadInput {
-        BadInput(format!("{self}:{line}: {cause}"))
+        // A cause quotes the file, which may hold anything.
+        BadInput(format!("{self}:{line}: {}", crate::text::printable(&cause.to_string())))
     }
 
     pub(super) fn damaged(&self, error: impl Display) -> BadInput {

@@ -155,13 +155,15 @@ impl Numbers {
         written.map_or_else(|| self.duration(text, unit), |written| self.date(text, written))
     }
 
-    /// The midnight that begins a date, such as 2024-01-31 or 20240131, or a day with a number.
+    /// The midnight that begins a date, such as 2024-01-31, 20240131 or a spreadsheet's 45322, or a day with a number.
     pub(super) fn day(&self, text: &str) -> Result<Time, String> {
         let number = digits(text, 8);
         let written = Written::new(text).or_else(|| Written::compact(number?, ""));
         self.dates.set(Some(written.is_some()));
         match (written, number) {
             (Some(written), _) => self.date(text, written),
+            // A spreadsheet counts days from 1900, and these are the years 1982 to 2064.
+            (_, Some(day @ 30_000..60_000)) => Ok(Time::secs(86_400 * (day - 25_569))),
             (_, Some(day @ ..90_000)) => Ok(Time::secs(86_400 * day)),
             _ => Err(format!("`{text}` is neither a date nor the number of a day")),
         }

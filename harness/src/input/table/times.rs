@@ -49,6 +49,8 @@ pub(super) struct Range {
     /// A column of dates that stands beside plain numbers, its first value, and whether it has others.
     unused_date: OnceCell<(usize, String)>,
     date_varies: Cell<bool>,
+    /// The latest plain number that was added to a date.
+    latest_in_day: Cell<Time>,
 }
 
 static TIMED: Schema<1> = Schema {
@@ -175,10 +177,14 @@ impl<'a> Rows<'a> {
     fn on_date(&self, date: &Column, column: &Column, text: &str) -> Checked<Time> {
         let since_midnight = match time_of_day(text).filter(|_| text.contains(':')) {
             Some(time) => time,
-            None => self
-                .numbers
-                .duration(text, column.tick)
-                .map_err(|cause| self.bad_time(column, text, &cause))?,
+            None => {
+                let time = self
+                    .numbers
+                    .duration(text, column.tick)
+                    .map_err(|cause| self.bad_time(column, text, &cause))?;
+                self.range.latest_in_day.update(|latest| latest.max(time));
+                time
+            }
         };
         Ok(self.parse(date.index, date.role.what, |numbers, text| numbers.day(text))?
             + since_midnight)
@@ -250,6 +256,9 @@ impl<'a> Rows<'a> {
             ));
         } else if span > YEAR * 20 {
             self.account.doubt(format!("the times span {worded}; is one of them a placeholder such as 0, or are they in a smaller unit?"));
+        }
+        if (Time(1)..seconds(1)).contains(&self.range.latest_in_day.get()) {
+            self.account.doubt("the times of day are all below 1 s; if they are a spreadsheet's fractions of a day, set `time_unit = \"1 d\"`");
         }
         if self.range.has_exponent.get() && last > seconds(900_000_000) {
             self.account.doubt("times are written like 1.7E+09; a spreadsheet may have rounded their last digits away");

@@ -195,6 +195,18 @@ fn check_instants(
         .filter(is_free)
         .find(|&index| may_be_a_length(&rows.sample, index, false))
     else {
+        let is_a_start = rows
+            .header()
+            .0
+            .get(start.time.index)
+            .is_some_and(|heading| heading.mentions(&["start", "begin", "onset"]));
+        if is_a_start && !start.time.is_chosen {
+            let instants = advise_columns(
+                choices,
+                &[format!("time={}", rows.header().name(start.time.index))],
+            );
+            return Err(rows.header_error(format_args!("there is a start, but no end or duration; if each row is an instant, set {instants}")));
+        }
         return Ok(());
     };
     let name = rows.header().name(index);

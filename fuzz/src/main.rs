@@ -44,7 +44,9 @@ const TRACE: &str = "kind = 'trace', path = 'data'";
 /// A workbook with this XML as its one sheet.
 fn workbook(sheet: &[u8]) -> zip::result::ZipResult<Vec<u8>> {
     let relation = |kind: &str, target: &str| {
-        format!("<Relationships><Relationship Id='r' Type='http://schemas.openxmlformats.org/officeDocument/2006/relationships/{kind}' Target='{target}'/></Relationships>")
+        format!(
+            "<Relationships><Relationship Id='r' Type='http://schemas.openxmlformats.org/officeDocument/2006/relationships/{kind}' Target='{target}'/></Relationships>"
+        )
     };
     let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
     for (name, content) in [
@@ -87,7 +89,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
             "kind = 'poisson', nodes = 4, mean_interval = '1 h', duration = '1 h'",
             "kind = 'file', path = 'data'",
         ),
-        "recording" | "sumo" | "gps" | "gpx" => read("kind = 'recording', path = 'data', range = '10 m'", none),
+        "recording" | "sumo" | "gps" | "gpx" => {
+            read("kind = 'recording', path = 'data', range = '10 m'", none)
+        }
         "streets" | "osm" | "geojson" => read(
             "kind = 'streets', path = 'data', nodes = 2, range = '10 m', speed = '1 m/s', pause = '1 s', duration = '1 min'",
             none,

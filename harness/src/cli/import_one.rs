@@ -34,12 +34,17 @@ impl ImportOne {
         if imported.remarks.count(Weight::Blocks) == 0 {
             let checked;
             (checked, notices) = gather(|| try_out(&imported, file, registry));
-            if let Err(error) = checked {
-                let cause = error.0.lines().next().unwrap_or_default();
-                imported.remarks.add(
-                    Weight::Blocks,
-                    format!("the experiment is refused as it stands: {cause}"),
-                );
+            match checked {
+                Ok(differences) => differences
+                    .into_iter()
+                    .for_each(|text| imported.remarks.add(Weight::ChangesResults, text)),
+                Err(error) => {
+                    let cause = error.0.lines().next().unwrap_or_default();
+                    imported.remarks.add(
+                        Weight::Blocks,
+                        format!("the experiment is refused as it stands: {cause}"),
+                    );
+                }
             }
         }
         imported.remarks.lines(false).iter().for_each(say);
@@ -59,12 +64,24 @@ impl ImportOne {
     }
 }
 
-/// Checks the experiment as `dtnlab run` will, with its data, short of running it.
-fn try_out(imported: &Imported, file: &Path, registry: &Registry) -> Checked<()> {
+/// Checks the experiment as `dtnlab run` will, with its data, short of running it. Returns how
+/// those data bring out a difference between the two simulators.
+fn try_out(imported: &Imported, file: &Path, registry: &Registry) -> Checked<Option<String>> {
     let experiment = Experiment::from_text(&imported.tables, file, registry)?;
     let runner = Runner::new(&experiment);
     crate::sweep::survey(&experiment, &runner)?;
     let runs =
         (0..experiment.grid.points.len()).map(|point| Run { point, seed: experiment.seeds[0] });
-    runner.check(&Vec::from_iter(runs))
+    let runs = Vec::from_iter(runs);
+    runner.check(&runs)?;
+    for run in runs {
+        let point = experiment.grid.points[run.point];
+        if import_one::could_resend(&experiment.grid, point) {
+            let plan = runner.inputs(run)?.plan;
+            if let Some(remark) = import_one::resending(&experiment.grid, point, &plan, run.seed) {
+                return Ok(Some(remark));
+            }
+        }
+    }
+    Ok(None)
 }

@@ -5,10 +5,13 @@ mod events;
 mod leftovers;
 mod movement;
 mod remarks;
+mod resending;
 mod settings;
 mod translate;
 
 pub(crate) use remarks::{Remarks, Weight};
+
+pub(crate) use resending::{could_resend, resending};
 
 use crate::error::Checked;
 use crate::experiment::visit_paths;

@@ -152,3 +152,21 @@ fn groups_take_a_shared_recordings_nodes_in_turn_and_paths_move_with_the_file() 
     std::fs::rename(lab.path("one"), lab.path("moved")).unwrap();
     assert_eq!(rounded(&lab.ok(&["trace", "convert", "moved/mine/x.toml"]).out), "p0,s1,90,2000");
 }
+
+#[test]
+fn contacts_that_outlast_a_full_buffer_are_said_to_differ() {
+    let lab = Lab::new();
+    let still = "Group.movementModel = StationaryMovement\nGroup.nodeLocation = 0, 0\n";
+    for (more, differs) in [
+        ("Group.bufferSize = 6k\n", true),
+        ("Group.bufferSize = 1M\n", false),
+        ("Group.bufferSize = 6k\nGroup.router = DirectDeliveryRouter\n", false),
+        ("Group.bufferSize = 6k\nradio.transmitSpeed = 3\n", false),
+    ] {
+        assert_eq!(
+            imported(&lab, &[still, more].concat()).contains("sends again"),
+            differs,
+            "{more}"
+        );
+    }
+}

@@ -5,14 +5,16 @@
 //! [`Commands`](super::commands::Commands) or [`Xml`](super::xml::Xml), or a crate for a binary
 //! format. Each of those three needs an [`Account`], watches what the reader takes, and enters the rest.
 
-use super::names;
+use super::table::DateOrder;
+use super::{Source, names};
 use crate::error::{Notice, announce, note};
 use crate::text;
 use dtn_sim_core::units::Time;
 use indexmap::{IndexMap, IndexSet};
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::collections::BTreeMap;
 use std::fmt::Display;
+use std::rc::Rc;
 
 /// Names of one kind that are listed, and that are remembered.
 const LISTED: usize = 24;
@@ -32,6 +34,16 @@ struct Entries {
     unused: IndexMap<String, IndexSet<String>>,
     repairs: BTreeMap<&'static str, usize>,
     doubts: IndexSet<String>,
+    /// Doubts that one file alone does not raise.
+    once: IndexSet<&'static str>,
+    files: Rc<Files>,
+}
+
+/// The files of an input, and the order of day and month that any of them settles.
+#[derive(Debug, Default)]
+pub(super) struct Files {
+    pub(super) all: Vec<Source>,
+    pub(super) date_order: OnceCell<Option<DateOrder>>,
 }
 
 /// Runs `reader` on the input called `name`, and says what it made of it.
@@ -55,6 +67,14 @@ impl Account {
     /// For a look at a file that is not its reading.
     pub(super) fn scratch() -> Self {
         Self(RefCell::default())
+    }
+
+    pub(super) fn consists_of(&self, all: &[Source]) {
+        self.0.borrow_mut().files = Rc::new(Files { all: all.into(), ..Files::default() });
+    }
+
+    pub(super) fn files(&self) -> Rc<Files> {
+        Rc::clone(&self.0.borrow().files)
     }
 
     pub(super) fn format(&self, format: impl Into<String>) {
@@ -103,6 +123,13 @@ impl Account {
         let doubts = &mut self.0.borrow_mut().doubts;
         if doubts.len() < LISTED {
             doubts.insert(doubt.into());
+        }
+    }
+
+    /// The same, if another file of the input has raised it too.
+    pub(super) fn doubt_if_again(&self, doubt: &'static str) {
+        if !self.0.borrow_mut().once.insert(doubt) {
+            self.doubt(doubt);
         }
     }
 }

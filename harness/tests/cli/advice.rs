@@ -63,6 +63,17 @@ fn advice_on_traces_works_as_a_key_and_as_a_flag() {
         (days, 1, "1,2,10,20 1,2,30,40"),
         (dates, 0, "1,2,2678400,2764800"),
         (dates, 1, "1,2,86400,2764800"),
+        ("a,b,start,end\n1,2,70-01-13,70-01-14\n", 2, "1,2,1036800,1123200"),
+        ("a,b,start,end\n1,2,19700131,19700201\n", 0, "1,2,2592000,2678400"),
+        ("a,b,start,end\n1,2,0930,1015\n", 0, "1,2,34200,36900"),
+        (
+            "a,b,date,start,end\n1,2,19700101,105950,110010\n1,2,19700102,235950,235955\n",
+            0,
+            "1,2,39590,39610 1,2,172790,172795",
+        ),
+        ("a,b,start_ms,end\n1,2,1000,2000\n", 0, "1,2,1,2"),
+        ("a,b,start,duration\n1,2,10,0.001041666666666667\n", 0, "1,2,10,100"),
+        ("time_step,p,q,distance_m\n1,2,3,0.5\n9,2,3,0.7\n", 0, "2,3,1,2 2,3,9,10"),
     ] {
         assert_eq!(advised("kind = 'trace'", content, nth), contacts, "{content}");
         let lab = Lab::new();
@@ -95,6 +106,16 @@ fn advice_on_recordings_works() {
         (degrees, 0, ""),
         (degrees, 1, "a,b,0,100"),
         (buses, 0, "a,b,0,60"),
+        (
+            "a;0;POINT(60 10)\nb;0;POINT(60 10.0006)\na;60;POINT(60 10)\nb;60;POINT(60 10.0006)\n",
+            1,
+            "a,b,0,60",
+        ),
+        (
+            "vehicle_id,global_time,local_x,local_y\na,0,0,0\nb,0,9,0\na,60,0,0\nb,60,9,0\n",
+            2,
+            "a,b,0,60",
+        ),
         (&buses.replace("id,", "row,"), 0, "a,b,0,60"),
         ("id,time,x,y\na,0,0,0\nb,0,9,0\na,600,0,0\nb,600,9,0\n", 0, "a,b,0,600"),
         ("id,time,lat,lon\na,0,5000,0\nb,0,5009,0\na,60,5000,0\nb,60,5009,0\n", 0, "a,b,0,60"),

@@ -181,3 +181,11 @@ fn standard_input_and_a_member_of_an_archive_are_never_stale() {
         assert_eq!(lab.rows("results/x/runs.csv")[0].text("delay_mean_s"), start);
     }
 }
+
+#[test]
+fn a_damaged_count_in_a_parquet_footer_is_refused_before_its_memory_is_spent() {
+    // Version 1, and then a list of 2^31 - 1 columns.
+    let footer = [0x15, 0x02, 0x19, 0xfc, 0xff, 0xff, 0xff, 0xff, 0x07, 0x00];
+    let bytes = [&b"PAR1"[..], &footer, &10_u32.to_le_bytes(), b"PAR1"].concat();
+    Lab::new().write("t", bytes).fails(&["trace", "stats", "t"], 2, &["footer"]);
+}

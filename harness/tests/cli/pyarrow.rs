@@ -36,3 +36,11 @@ fn its_categories_times_and_row_groups_are_read() {
         assert_eq!(rounded(&lab.ok(&["trace", "convert", codec]).out), "7,ann,1.5,3.5 8,bob,9,12");
     }
 }
+
+#[test]
+#[ignore = "needs Python with pyarrow"]
+fn numbers_for_column_names_are_no_row() {
+    let lab = Lab::new();
+    python(&lab, "pq.write_table(pa.table({'0': [1000, 1020], '1': [5, 5], '2': [7, 7]}), 't')");
+    assert_eq!(rounded(&lab.ok(&["trace", "convert", "t"]).out), "5,7,980,1020");
+}

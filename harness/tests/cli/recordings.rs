@@ -41,6 +41,8 @@ fn every_format_gives_the_same_passing_under_the_files_own_names() {
         ("", format!("<!-- <fcd-output.geo value=\"true\"/> -->\n<fcd-export>{}{}</fcd-export>", step(0, start, middle, 8), step(100, end, middle, 8))),
         ("", "time,id,x_km,y_km\n100,car,0,1\n0,bus,0,0.5\n0,car,0,0\n100,bus,0,0.5\n".into()),
         ("", format!("id,vehicle_id,fix_timestamp,lat,lon\n1,car,0,{start},8\n2,bus,0,{middle},8\n3,bus,50,0,0\n4,bus,60,,\n5,car,100,{end},8\n6,bus,100,{middle},8\n")),
+        ("", "timestep_time;vehicle_id;vehicle_x;vehicle_y;person_id;person_x;person_y\n0;car;0;0;;;\n0;;;;bus;0;500\n100;car;0;1000;;;\n100;;;;bus;0;500\n".into()),
+        ("", format!("id,vehicle.vehicle.id,time,geometry\n1,car,0,POINT (8 {start})\n2,bus,0,POINT (8 {middle})\n1,bus,50,POINT (181 91)\n2,car,100,POINT (8 {end})\n1,bus,100,POINT (8 {middle})\n")),
         ("", format!("<?xml version='1.0'?><gpx>{}{}</gpx>", track("car", start, end), track("bus", middle, middle))),
     ] {
         assert_eq!(contacts(keys, &content), "bus,car,45,55", "{content}");

@@ -148,6 +148,7 @@ fn what_is_implausible_gets_a_note() {
         ("1,2,10,20\n3,about 4,10,20", "stray value"),
         ("1.23457E+11,b,10,20", "rounded long ids"),
         ("a,b,0,1709542800", "placeholder"),
+        ("a,b,23:50:00,23:55:00\nb,c,00:05:00,00:10:00", "past midnight"),
         ("a,b,1.70954E+09,1.70955E+09", "rounded their last digits"),
     ] {
         let (_, said) = read(&format!("a,b,start,end\n{rows}\n"), &[]);
@@ -208,4 +209,49 @@ fn messages_find_a_name_in_either_unicode_form_and_another_clock_is_pointed_out(
         .write("messages.csv", "time,source,destination,size\n20,ann,Zoe\u{308},5\n");
     assert!(lab.ok(&["run", "x.toml"]).err.contains("on the scenario's clock"));
     assert_eq!(lab.rows("results/x/runs.csv")[0].text("delivered"), "1");
+}
+
+#[test]
+fn a_state_may_repeat_and_a_date_may_be_all_digits() {
+    assert_reads(&[
+        ("time,a,b,connected\n0,1,2,1\n10,1,2,1\n20,1,2,0\n30,1,2,0\n", "1,2,0,20"),
+        ("a,b,start,end\n1,2,19700102105950,19700102110010\n", "1,2,125990,126010"),
+        ("a,b,start,end\n1,2,197001021055,197001021105\n", "1,2,125700,126300"),
+        (
+            "From,To,Start Time (UTCG),Stop Time (UTCG)\nS,G,2 Jan 1970 00:00:00.000,1970-002T00:01:00\n",
+            "G,S,86400,86460",
+        ),
+    ]);
+    assert!(read("0,1,2\n1000,5,7\n1020,5,7\n", &[]).1.contains("pandas"));
+    assert!(!read("a,b,start,end\n1,2,10:00:00.125,10:05:00.125\n", &[]).1.contains("note"));
+}
+
+#[test]
+fn the_files_of_one_input_are_read_in_the_light_of_each_other() {
+    let lab = Lab::new();
+    lab.write("dates/1.csv", "a,b,start,end\n1,2,02/01/1970,03/01/1970\n")
+        .write("dates/2.csv", "a,b,start,end\n1,2,13/01/1970,14/01/1970\n")
+        .write("dates/_index.txt", "<files count='2'/>\n");
+    let said = lab.ok(&["trace", "convert", "dates"]);
+    assert_eq!(rounded(&said.out), "1,2,86400,172800 1,2,1036800,1123200");
+    for day in ["clocks/monday.csv", "clocks/tuesday.csv"] {
+        lab.write(day, "a,b,start,end\n1,2,10:00:00,10:05:00\n");
+    }
+    assert!(lab.ok(&["trace", "convert", "clocks"]).err.contains("taken to be of one day"));
+}
+
+#[test]
+fn a_size_that_may_be_in_bits_is_pointed_out() {
+    let lab = Lab::with(&[
+        "[scenario]\nkind = 'trace'\npath = 't'\n[traffic]\nkind = 'file'\npath = 'm'\n[[protocol]]\nkind = 'direct'\n",
+    ]);
+    lab.write("t", "a,b,start,end\n1,2,0,9\n")
+        .write("m", "time,source,destination,size (Mb)\n0,1,2,8\n");
+    let advice = "columns = [\"size_Mbit=size (Mb)\"]";
+    assert!(lab.ok(&["run", "x.toml"]).err.contains(advice));
+    assert_eq!(
+        lab.run(&["--set", &format!("traffic.{}", advice.replace(" = ", "="))])[0]
+            .text("data_bytes"),
+        "1000000"
+    );
 }

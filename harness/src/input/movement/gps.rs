@@ -6,7 +6,7 @@ use crate::error::{BadInput, Checked};
 use crate::input::account::quoted;
 use crate::input::coordinates::Coordinates;
 use crate::input::table::{
-    Choices, Layout, Role, Rows, Sample, Schema, Stamp, advise_columns, is_date,
+    Choices, Column, Layout, Role, Rows, Sample, Schema, Stamp, advise_columns, is_date,
 };
 use crate::input::{Account, Source};
 use dtn_sim_core::scenario::movement::Point;
@@ -14,21 +14,102 @@ use dtn_sim_core::units::Dimension::Length;
 use rustc_hash::FxHashSet;
 
 #[rustfmt::skip]
-pub(super) static SCHEMA: Schema<8> = Schema {
+pub(super) static SCHEMA: Schema<10> = Schema {
     roles: [
         // A bare `id` often numbers the rows, and one vehicle makes many trips.
-        Role::plain("the id", &["node", "node_id", "vehicle_id", "vehicle", "device_id", "device", "user_id", "user", "uid", "mmsi", "taxi_id", "bus_id", "driver_id", "person_id", "agent_id", "animal_id", "individual_local_identifier", "icao24", "tracker", "id", "name", "track_id", "trajectory_id", "traj_id", "trip_id"]),
+        Role::plain("the id", &["node", "node_id", "vehicle_id", "vehicle", "device_id", "device", "user_id", "user", "uid", "mmsi", "taxi_id", "bus_id", "driver_id", "person_id", "agent_id", "animal_id", "individual_local_identifier", "icao24", "tracker", "*vehicleid", "*deviceid", "id", "name", "track_id", "trajectory_id", "traj_id", "trip_id"]),
         Role::instant("the time", &["time", "timestamp", "t", "datetime", "base_date_time", "timestep_time", "recorded_at", "gps_time", "ts", "*timestamp", "*datetime", "date"]),
         Role::plain("the date", &["date", "day"]),
         Role::plain("the latitude", &["latitude", "lat", "location_lat", "*latitude"]),
         Role::plain("the longitude", &["longitude", "lon", "lng", "long", "location_long", "*longitude"]),
-        Role::measuring(Length, "x", &["x", "easting", "pos_x", "vehicle_x"]),
-        Role::measuring(Length, "y", &["y", "northing", "pos_y", "vehicle_y"]),
+        Role::measuring(Length, "x", &["x", "easting", "pos_x", "vehicle_x", "person_x"]),
+        Role::measuring(Length, "y", &["y", "northing", "pos_y", "vehicle_y", "person_y"]),
         Role::measuring(Length, "the height", &["z", "altitude", "alt", "elevation", "ele", "height", "pos_z", "vehicle_z"]),
+        Role::plain("the longitude and latitude", &["lonlat", "lnglat", "geometry", "wkt", "geom"]),
+        Role::plain("the latitude and longitude", &["latlon", "latlng", "latlong"]),
     ],
-    suffices: |[_, time, _, latitude, longitude, x, y, _]| time && (latitude && longitude || x && y),
+    suffices: |[_, time, _, latitude, longitude, x, y, _, lonlat, latlon]| time && (latitude && longitude || x && y || lonlat || latlon),
     needs: "time, and latitude and longitude or x and y",
 };
+
+/// What a ship's AIS sends for no position.
+const NOT_AVAILABLE: Point = Point { x: 181.0, y: 91.0 };
+
+/// The columns that say where a node is.
+#[derive(Clone, Copy)]
+enum Place {
+    Apart([Column; 2]),
+    /// In one field, such as `POINT(8 50)`, and whether y comes first.
+    Together(Column, bool),
+}
+
+impl Place {
+    /// With the coordinates that the roles imply. What the user has chosen outranks the header.
+    fn of(layout: &Layout<10>) -> Option<(Self, Option<Coordinates>)> {
+        let [.., latitude, longitude, x, y, _, lonlat, latlon] = *layout;
+        let degrees = Some(Coordinates::Degrees);
+        let places = [
+            longitude.zip(latitude).map(|(x, y)| (Self::Apart([x, y]), degrees)),
+            x.zip(y)
+                .map(|(x, y)| (Self::Apart([x, y]), x.has_unit().then_some(Coordinates::Metres))),
+            lonlat.map(|column| (Self::Together(column, false), degrees)),
+            latlon.map(|column| (Self::Together(column, true), degrees)),
+        ];
+        let is_guessed = |(place, _): &(Self, _)| match place {
+            Self::Apart([column, _]) | Self::Together(column, _) => !column.is_chosen,
+        };
+        places.into_iter().flatten().min_by_key(is_guessed)
+    }
+
+    #[inline]
+    fn is_given(&self, rows: &Rows<'_>) -> bool {
+        match self {
+            Self::Apart([x, y]) => rows.given(Some(x)).or(rows.given(Some(y))).is_some(),
+            Self::Together(column, _) => rows.given(Some(column)).is_some(),
+        }
+    }
+
+    #[inline]
+    fn read(&self, rows: &Rows<'_>) -> Checked<Point> {
+        match self {
+            Self::Apart([x, y]) => Ok(Point { x: rows.quantity(x)?, y: rows.quantity(y)? }),
+            Self::Together(column, is_turned) => {
+                rows.parse(column.index, "the place", |_, text| {
+                    let [x, y] = two_numbers(text)
+                        .ok_or_else(|| format!("`{text}` is not like POINT(8.1 50.2)"))?;
+                    Ok(if *is_turned { Point { x: y, y: x } } else { Point { x, y } })
+                })
+            }
+        }
+    }
+}
+
+/// Of `POINT(8 50)`, `(8, 50)` or `8 50`.
+fn two_numbers(text: &str) -> Option<[f64; 2]> {
+    let inner = text.strip_prefix("POINT").unwrap_or(text).trim_matches(['(', ')', '[', ']', ' ']);
+    let (first, second) = inner
+        .split_once(", ")
+        .or_else(|| inner.split_once(' '))
+        .or_else(|| inner.split_once(',').filter(|_| inner.contains('.')))?;
+    Some([first.trim().parse().ok()?, second.trim().parse().ok()?])
+}
+
+/// SUMO's output as a table has an id, a place and a height for each of its kinds of node.
+fn sumos_others(
+    rows: &mut Rows<'_>,
+    layout: &Layout<10>,
+) -> Vec<(Option<Column>, Place, Option<Column>)> {
+    let x = layout[5].map(|column| column.index);
+    let is_sumos = x.is_some() && x == rows.header().find(&["vehicle_x"]);
+    let kind = |kind: &str| {
+        let [id, x, y, z] = ["id", "x", "y", "z"].map(|role| {
+            let index = rows.header().find(&[&format!("{kind}_{role}")])?;
+            SCHEMA.assign(role, index, rows)
+        });
+        Some((Some(id?), Place::Apart([x?, y?]), z))
+    };
+    ["person", "container"].into_iter().filter(|_| is_sumos).filter_map(kind).collect()
+}
 
 pub(super) fn fits(source: &Source, choices: Choices<'_>) -> bool {
     matches!(SCHEMA.open(source, &Account::scratch(), choices), Ok(Some(_)))
@@ -37,10 +118,15 @@ pub(super) fn fits(source: &Source, choices: Choices<'_>) -> bool {
 /// Settings for a table that lacks some known name, as far as its header and its values suggest them.
 pub(super) fn likely_columns(source: &Source) -> Checked<String> {
     let sample = Sample::positional(source, 3)?;
-    let mut roles = Vec::from_iter(
-        (0..sample.width().clamp(4, 64))
-            .map(|index| SCHEMA.named(&sample.header, index).unwrap_or("-")),
-    );
+    let point = (0..sample.width().min(64))
+        .find(|&index| sample.mostly(|row| two_numbers(row.get(index)).is_some()));
+    let mut roles =
+        Vec::from_iter((0..sample.width().clamp(if point.is_some() { 0 } else { 4 }, 64)).map(
+            |index| match SCHEMA.named(&sample.header, index) {
+                Some("node") => "id",
+                role => role.unwrap_or("-"),
+            },
+        ));
     let size = |text: &str| {
         if is_date(text) { f64::MAX } else { text.parse::<f64>().map_or(0.0, f64::abs) }
     };
@@ -48,7 +134,11 @@ pub(super) fn likely_columns(source: &Source) -> Checked<String> {
     let free =
         |roles: &[&str]| Vec::from_iter((0..roles.len()).filter(|&index| roles[index] == "-"));
     let mut pair = None;
-    if !roles.contains(&"x") && !roles.contains(&"latitude") {
+    let has_places = roles.contains(&"x") || roles.contains(&"latitude");
+    let point = point.filter(|_| !has_places);
+    if let Some(point) = point {
+        roles[point] = "lonlat";
+    } else if !has_places {
         // The last two neighbours with decimals, or else the last two of four.
         let has_decimals = |index: usize| {
             sample
@@ -72,12 +162,16 @@ pub(super) fn likely_columns(source: &Source) -> Checked<String> {
     let advise = |names: [&'static str; 2]| {
         let mut roles = roles.clone();
         pair.into_iter().for_each(|first| roles[first..first + 2].copy_from_slice(&names));
+        point.into_iter().for_each(|index| roles[index] = names[0]);
         // A role that the header gives twice is for the first of them.
         let once = |(index, role): (usize, &&'static str)| {
             if roles[..index].contains(role) { "-" } else { *role }
         };
         advise_columns(Choices::default(), &Vec::from_iter(roles.iter().enumerate().map(once)))
     };
+    if point.is_some() {
+        return Ok(["lonlat", "latlon"].map(|role| advise([role; 2])).join(" or "));
+    }
     let Some([first, second]) = pair.map(|first| [largest(first), largest(first + 1)]) else {
         return Ok(advise(["x", "y"]));
     };
@@ -107,22 +201,16 @@ pub(super) fn read(sources: &[Source], fixes: &mut Fixes<'_>) -> Checked<()> {
 }
 
 fn read_table(
-    (mut rows, layout): (Rows<'_>, Layout<8>),
+    (mut rows, layout): (Rows<'_>, Layout<10>),
     source: &Source,
     is_alone: bool,
     fixes: &mut Fixes<'_>,
 ) -> Checked<()> {
     let (choices, by_file) = (fixes.settings.choices(), fixes.settings.names == Naming::Files);
-    let (id, time, date, [x, y], z, coordinates) = match layout {
-        [id, Some(time), date, Some(y), Some(x), own_x, _, z]
-            if !own_x.is_some_and(|x| x.is_chosen) =>
-        {
-            (id, time, date, [x, y], z, Some(Coordinates::Degrees))
-        }
-        [id, Some(time), date, _, _, Some(x), Some(y), z] => {
-            (id, time, date, [x, y], z, x.has_unit().then_some(Coordinates::Metres))
-        }
-        _ => return Err(rows.header_error(format_args!("expected {}", SCHEMA.needs))),
+    let ([id, Some(time), date, .., z, _, _], Some((place, coordinates))) =
+        (layout, Place::of(&layout))
+    else {
+        return Err(rows.header_error(format_args!("expected {}", SCHEMA.needs)));
     };
     fixes.are_in(coordinates).map_err(|cause| source.error(cause))?;
     let (id, stamp) = (
@@ -140,17 +228,19 @@ fn read_table(
             fixes.names.exact(&source.stem()).map_err(|cause| source.error(cause))?
         }
     };
+    let others = sumos_others(&mut rows, &layout);
     while rows.advance()? {
-        if rows.given(Some(&x)).or(rows.given(Some(&y))).is_none() {
-            rows.skip("rows with no place left out");
+        let mut kinds = std::iter::once((id, place, z)).chain(others.iter().copied());
+        let Some((id, place, z)) = kinds.find(|(_, place, _)| place.is_given(&rows)) else {
+            fixes.account.count("rows with no place left out", 1);
+            continue;
+        };
+        let height = rows.given(z.as_ref()).map_or(Ok(f64::NAN), |z| rows.quantity(z))?;
+        let fix = Fix { time: rows.instant(&stamp)?.as_secs(), place: place.read(&rows)?, height };
+        if fix.place == NOT_AVAILABLE && fixes.coordinates == Some(Coordinates::Degrees) {
+            fixes.account.count("rows with no place left out", 1);
             continue;
         }
-        let height = rows.given(z.as_ref()).map_or(Ok(f64::NAN), |z| rows.quantity(z))?;
-        let fix = Fix {
-            time: rows.instant(&stamp)?.as_secs(),
-            place: Point { x: rows.quantity(&x)?, y: rows.quantity(&y)? },
-            height,
-        };
         let node = match &id {
             Some(id) => fixes.names.in_table(rows.value(id)?),
             None => Ok(own),
@@ -172,7 +262,7 @@ fn read_table(
 }
 
 /// The first column with no role whose values repeat as ids do.
-fn likely_id(rows: &Rows<'_>, layout: &Layout<8>, choices: Choices<'_>) -> Option<String> {
+fn likely_id(rows: &Rows<'_>, layout: &Layout<10>, choices: Choices<'_>) -> Option<String> {
     let is_free = |index: &usize| {
         layout.iter().flatten().all(|column| column.index != *index)
             && !choices.covers(rows.header(), *index)

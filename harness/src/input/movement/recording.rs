@@ -44,7 +44,7 @@ pub(crate) struct Recording {
     /// Leave out this many of its first nodes, as when another group has them.
     #[serde(default)]
     skip: usize,
-    /// For gps: each column's role in order, or role=name to pick by header. The roles are id, time, date, latitude, longitude, x, y and z, perhaps with a unit as in z_ft, and - for none.
+    /// For gps: each column's role in order, or role=name to pick by header. The roles are id, time, date, latitude, longitude, x, y and z, perhaps with a unit as in z_ft, lonlat or latlon for both in one field, and - for none.
     #[serde(default)]
     columns: Vec<String>,
     /// For gps: what 1 means in a column of times whose name gives no unit. Default: 1 s.

@@ -4,6 +4,7 @@
 mod archive;
 mod digest;
 mod extent;
+mod footer;
 mod packing;
 mod parquet;
 mod paths;
@@ -236,9 +237,9 @@ impl Source {
     }
 }
 
-/// Whether a file beside data is there for people to read.
+/// Whether a file beside data is there for people to read, or is an index such as `_SUCCESS`.
 fn is_document(name: &str) -> bool {
-    const STARTS: [&str; 6] = ["readme", "license", "licence", "copying", "citation", "_success"];
+    const STARTS: [&str; 6] = ["readme", "license", "licence", "copying", "citation", "_"];
     const ENDS: [&str; 7] = [".md", ".pdf", ".html", ".doc", ".docx", ".png", ".jpg"];
     STARTS.iter().any(|start| name.starts_with(start)) || ENDS.iter().any(|end| name.ends_with(end))
 }

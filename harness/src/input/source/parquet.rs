@@ -17,10 +17,13 @@ const MOST_VALUES: usize = 100_000_000;
 type Show<'a> = Box<dyn Fn(&mut String, usize) -> std::fmt::Result + 'a>;
 
 pub(super) fn write_csv(bytes: &Extent, sink: &mut impl Write) -> io::Result<()> {
+    super::footer::check(bytes)?;
     let metadata = read::read_metadata(&mut bytes.open()?).map_err(io::Error::other)?;
     let schema = read::infer_schema(&metadata).map_err(io::Error::other)?;
     let names = Vec::from_iter(schema.iter_names().map(|name| super::csv_field(name)));
-    writeln!(sink, "{}", names.join(","))?;
+    // pandas numbers columns that have no names, and those numbers are no row.
+    let is_numbered = names.iter().enumerate().all(|(index, name)| name.parse() == Ok(index));
+    writeln!(sink, "{}", if is_numbered { String::new() } else { names.join(",") })?;
     for group in metadata.row_groups.iter().filter(|group| group.num_rows() > 0) {
         if group.num_rows().saturating_mul(group.n_columns()) > MOST_VALUES
             || group.total_byte_size() as u64 > limits::FILE_BYTES

@@ -64,10 +64,11 @@ impl Paths {
         }
         match sources.len() {
             0 if self.all().is_empty() => return Err(BadInput("no file is named".into())),
-            0 => return Err(self.error("there is no file with data in it")),
+            0 => return Err(self.error("there is no file with data in it; folders within it are not read unless they are listed")),
             1 => {}
             count => account.detail(format!("{count} files")),
         }
+        account.consists_of(&sources);
         Ok(sources)
     }
 }

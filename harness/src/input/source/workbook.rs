@@ -78,7 +78,8 @@ fn text(value: &DataRef<'_>) -> String {
 
 /// A cell that is shown as a date, a time of day or a length of time.
 fn time(days: &ExcelDateTime) -> String {
-    if days.is_duration() || days.as_f64() < 1.0 {
+    // A time of day past 24:00 is stored as a date in the first year.
+    if days.is_duration() || days.as_f64() < 366.0 {
         return super::clock((days.as_f64() * 86_400e3).round() as i64, 1000);
     }
     let (year, month, day, hour, minute, second, milli) = days.to_ymd_hms_milli();

@@ -1,7 +1,7 @@
 //! Dates and times of day, as people and programs write them.
 
 use super::digits;
-use chrono::NaiveDate;
+use chrono::{Datelike, NaiveDate};
 use dtn_sim_core::units::Time;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -11,11 +11,14 @@ use serde::{Deserialize, Serialize};
     Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema, clap::ValueEnum,
 )]
 #[serde(rename_all = "kebab-case")]
+#[expect(clippy::enum_variant_names, reason = "these are the words that users write")]
 pub(crate) enum DateOrder {
     /// 1 February.
     DayFirst,
     /// January 2.
     MonthFirst,
+    /// For 24-02-01 and 20240201.
+    YearFirst,
 }
 
 const MONTHS: [&str; 12] = [
@@ -40,6 +43,8 @@ pub(super) struct Written<'a> {
     /// The month and the day if the order is fixed, and otherwise as they stand.
     numbers: [i64; 2],
     is_fixed: bool,
+    /// Whether its time of day follows with no mark between.
+    is_packed: bool,
     /// What follows it.
     rest: &'a str,
 }
@@ -83,6 +88,12 @@ impl<'a> Written<'a> {
         }
         let mark = rest.chars().next().filter(|mark| matches!(mark, '-' | '/' | '.' | ' '))?;
         let (second, rest) = part(&rest[1..])?;
+        if let (Number(year, 4), '-', Number(day, 3), true) =
+            (first, mark, second, rest.starts_with(['T', ' ']))
+        {
+            let date = NaiveDate::from_yo_opt(year as i32, day as u32)?;
+            return Self::compact(year * 10_000 + i64::from(date.month() * 100 + date.day()), rest);
+        }
         let (third, rest) = part(
             rest.strip_prefix(',').filter(|_| mark == ' ').unwrap_or(rest).strip_prefix(mark)?,
         )?;
@@ -99,7 +110,7 @@ impl<'a> Written<'a> {
             }
             _ => return None,
         };
-        Some(Self { year, numbers, is_fixed, rest })
+        Some(Self { year, numbers, is_fixed, is_packed: false, rest })
     }
 
     /// From `20240131`.
@@ -109,8 +120,17 @@ impl<'a> Written<'a> {
             year: number / 10_000,
             numbers,
             is_fixed: true,
+            is_packed: false,
             rest,
         })
+    }
+
+    /// From digits alone: `20240131`, `202401310930` or `20240131093000`.
+    pub(super) fn packed(text: &'a str) -> Option<Self> {
+        let (date, rest) =
+            text.split_at_checked(8).filter(|_| matches!(text.len(), 8 | 12 | 14))?;
+        let written = Self { is_packed: true, ..Self::compact(digits(date, 8)?, rest)? };
+        written.unix(None).map(|_| written)
     }
 
     pub(super) fn needs_order(&self) -> bool {
@@ -135,23 +155,39 @@ impl<'a> Written<'a> {
     /// As Unix time: in UTC, unless it gives an offset.
     #[inline]
     pub(super) fn unix(&self, order: Option<DateOrder>) -> Option<Time> {
-        let [one, other] = self.numbers.map(|number| number as u32);
-        let is_turned = !self.is_fixed && order == Some(DateOrder::DayFirst);
-        let (month, day) = if is_turned { (other, one) } else { (one, other) };
+        let [one, other] = self.numbers;
+        let (year, month, day) = match order.filter(|_| !self.is_fixed) {
+            Some(DateOrder::DayFirst) => (self.year, other, one),
+            Some(DateOrder::YearFirst) => (one, other, self.year),
+            Some(DateOrder::MonthFirst) | None => (self.year, one, other),
+        };
         // As POSIX reads two digits.
-        let year = match self.year {
+        let year = match year {
             year @ 0..69 => year + 2000,
             year @ 69..100 => year + 1900,
             year => year,
         };
-        let midnight = NaiveDate::from_ymd_opt(year as i32, month, day)?.and_hms_opt(0, 0, 0)?;
+        let midnight =
+            NaiveDate::from_ymd_opt(year as i32, month as u32, day as u32)?.and_hms_opt(0, 0, 0)?;
         let time = match self.rest {
             "" => Time::ZERO,
+            rest if self.is_packed => time_of_day(&unpacked(rest, rest.len())?)?,
             rest => time_of_day(rest.strip_prefix(['T', ' ', '-', '_', ','])?.trim_start())
                 .filter(|&time| time < Time::secs(2 * 86_400))?,
         };
         Some(Time::secs(midnight.and_utc().timestamp()) + time)
     }
+}
+
+/// `0930` or `93000` as `09:30` or `09:30:00`, given how many digits it has with its leading zeros.
+pub(super) fn unpacked(text: &str, width: usize) -> Option<String> {
+    let (whole, fraction) = leading_digits(text);
+    let number = digits(whole, width).filter(|_| !whole.is_empty())?;
+    let number = if width == 4 { number * 100 } else { number };
+    let [hours, minutes, seconds] = [number / 10_000, number / 100 % 100, number % 100];
+    let is_sound =
+        hours < 30 && minutes < 60 && seconds < 60 && (width == 6 || fraction.is_empty());
+    is_sound.then(|| format!("{hours:02}:{minutes:02}:{seconds:02}{fraction}"))
 }
 
 /// `9:05`, `09:05:30.5`, `9:05 PM` or `090530`, perhaps with an offset, as the time since midnight in UTC.
@@ -218,6 +254,7 @@ mod tests {
             "%d.%m.%Y, %H:%M:%S%.f UTC",
             "%d-%b-%Y %H:%M:%S%.f",
             "%B %-d, %Y %H:%M:%S%.f",
+            "%Y-%jT%H:%M:%S%.f",
         ];
         for step in 0..2000 {
             let time = chrono::DateTime::from_timestamp_nanos(step * 1_234_567_891_234_567);

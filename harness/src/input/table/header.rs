@@ -14,7 +14,7 @@ pub(in crate::input) struct Unit {
 
 /// Each unit's name, and then its other spellings. One with a capital must be spelt just so.
 #[rustfmt::skip]
-const UNITS: [(Dimension, f64, &[&str]); 29] = [
+const UNITS: [(Dimension, f64, &[&str]); 33] = [
     (Time, 1.0, &["s", "sec", "secs", "seconds"]),
     (Time, 1e-3, &["ms", "msec", "msecs", "millis", "milliseconds"]),
     (Time, 1e-6, &["us", "µs", "μs", "usec", "micros", "microseconds"]),
@@ -23,6 +23,8 @@ const UNITS: [(Dimension, f64, &[&str]); 29] = [
     (Time, 3600.0, &["h", "hr", "hrs", "hours"]),
     (Time, 86_400.0, &["d", "days"]),
     (Time, 604_800.0, &["weeks"]),
+    (Time, 60.0, &["hhmm"]),
+    (Time, 1.0, &["hhmmss"]),
     (Rate, 8.0, &["B/s", "Bps", "byte/s", "bytes/s", "bytes/sec", "bytes_per_second", "bytes_per_sec", "bytes_per_s"]),
     (Rate, 8e3, &["kB/s", "KB/s", "kBps", "KBps"]),
     (Rate, 8e6, &["MB/s", "MBps"]),
@@ -33,6 +35,8 @@ const UNITS: [(Dimension, f64, &[&str]); 29] = [
     (Size, 1.0, &["bytes", "byte"]),
     (Size, 0.125, &["bits"]),
     (Size, 125.0, &["kbit", "kbits"]),
+    (Size, 125e3, &["Mbit", "mbit", "mbits"]),
+    (Size, 125e6, &["Gbit", "gbit", "gbits"]),
     (Size, 1e3, &["kB", "kb", "kilobytes"]),
     (Size, 1e6, &["MB", "mb", "megabytes"]),
     (Size, 1e9, &["GB", "gb"]),
@@ -47,14 +51,19 @@ const UNITS: [(Dimension, f64, &[&str]); 29] = [
 ];
 
 /// Endings that say nothing against the usual reading.
-const NEUTRAL: [&str; 10] =
-    ["utc", "gmt", "local", "unix", "epoch", "iso", "deg", "degrees", "°", "wgs84"];
+const NEUTRAL: [&str; 11] =
+    ["utc", "utcg", "gmt", "local", "unix", "epoch", "iso", "deg", "degrees", "°", "wgs84"];
 
 impl Unit {
     fn spelt(text: &str) -> Option<Self> {
         let find = |text: &str| UNITS.iter().find(|(.., names)| names.contains(&text));
         let &(dimension, worth, names) = find(text).or_else(|| find(&text.to_lowercase()))?;
         Some(Self { name: names[0], dimension, worth })
+    }
+
+    /// How many digits a time of day has, if it is written with no colons.
+    pub(super) fn packed_width(self) -> Option<usize> {
+        self.name.starts_with("hhmm").then_some(self.name.len())
     }
 
     /// A value that carries its own unit, as `150 ms` and `2mbit` do, in the base unit.
@@ -122,6 +131,13 @@ impl Heading {
 
     pub(in crate::input) fn has_time_unit(&self) -> bool {
         self.unit.is_some_and(|unit| unit.dimension == Time)
+    }
+
+    /// Its unit of size as bits, if it is spelt like `Mb`, which people write for both.
+    pub(super) fn may_be_bits(&self) -> Option<&'static str> {
+        let name = self.text.trim_end_matches([')', ']', ' ']);
+        let spellings = [("Kb", "kbit"), ("Mb", "Mbit"), ("Gb", "Gbit")];
+        spellings.into_iter().find(|(end, _)| name.ends_with(end)).map(|(_, bits)| bits)
     }
 
     /// Whether it ends in brackets that may hold a unit which is not known.

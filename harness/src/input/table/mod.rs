@@ -4,6 +4,7 @@ mod dates;
 mod fields;
 mod header;
 mod numbers;
+mod plausibility;
 mod rows;
 mod sample;
 mod schema;

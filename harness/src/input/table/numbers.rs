@@ -3,10 +3,12 @@
 use super::Fields;
 use super::dates::{DateOrder, Written};
 use crate::input::Source;
+use crate::input::account::Files;
 use crate::input::lines::Lines;
 use dtn_sim_core::units::{Bytes, Time};
 use std::borrow::Cow;
 use std::cell::{Cell, OnceCell};
+use std::rc::Rc;
 
 /// Times are kept well inside the 292 years that nanoseconds reach: to the year 2223 as Unix time.
 const LATEST: Time = Time::secs(8_000_000_000);
@@ -20,8 +22,8 @@ pub(in crate::input) struct Numbers {
     dates: Cell<Option<bool>>,
     /// As the user gives it.
     order: Option<DateOrder>,
-    /// The table and its delimiter, and the order that any of its dates settles.
-    table: Option<(Source, u8)>,
+    /// The table, its delimiter and the input that it is part of, and the order that their dates settle.
+    table: Option<(Source, u8, Rc<Files>)>,
     settled: OnceCell<Option<DateOrder>>,
 }
 
@@ -35,8 +37,17 @@ impl Numbers {
         Self { semicolons, ..Self::default() }
     }
 
-    pub(super) fn of_table(source: &Source, delimiter: u8, order: Option<DateOrder>) -> Self {
-        Self { order, table: Some((source.clone(), delimiter)), ..Self::new(delimiter == b';') }
+    pub(super) fn of_table(
+        source: &Source,
+        files: Rc<Files>,
+        delimiter: u8,
+        order: Option<DateOrder>,
+    ) -> Self {
+        Self {
+            order,
+            table: Some((source.clone(), delimiter, files)),
+            ..Self::new(delimiter == b';')
+        }
     }
 
     pub(super) fn has_dates(&self) -> bool {
@@ -145,7 +156,11 @@ impl Numbers {
     }
 
     fn any_instant(&self, text: &str, unit: Time) -> Result<Time, String> {
-        let written = Written::new(text);
+        // As seconds, more than eight digits of a date would be thousands of years.
+        let may_be_packed =
+            self.order == Some(DateOrder::YearFirst) || text.len() > 8 && unit == Time::secs(1);
+        let written =
+            Written::new(text).or_else(|| may_be_packed.then(|| Written::packed(text))?);
         let is_date = written.is_some();
         if self.dates.replace(Some(is_date)) == Some(!is_date)
             && (is_date || self.duration(text, unit).is_ok())
@@ -176,7 +191,8 @@ impl Numbers {
         let order = if written.needs_order() { self.order.or_else(settled) } else { None };
         match (written.unix(order).filter(|time| time.0.abs() <= LATEST.0), order) {
             (_, None) if written.needs_order() => Err(format!(
-                "`{text}`: the order of day and month is in doubt; set `date_order = \"day-first\"` or `date_order = \"month-first\"`"
+                "`{text}`: the order of day and month is in doubt; set `date_order = \"day-first\"` or `date_order = \"month-first\"`{}",
+                if written.has_short_year() { " or `date_order = \"year-first\"`" } else { "" }
             )),
             (Some(time), _) => Ok(time),
             (None, Some(order)) if written.settles().is_some_and(|own| own != order) => {
@@ -186,21 +202,32 @@ impl Numbers {
         }
     }
 
-    /// Looks through the whole table for a day past the 12th.
+    /// Looks through the whole table for a day past the 12th, and then through the other files of its input.
     #[cold]
     fn settle(&self) -> Option<DateOrder> {
-        let ((source, delimiter), mut fields) = (self.table.as_ref()?, Fields::default());
-        let mut lines = Lines::open(source).ok()?;
-        while lines.advance_to_content().ok()? {
-            fields.split(lines.untrimmed(), *delimiter);
-            // A title has one field, and may be written another way.
-            let order = fields.iter().find_map(|field| Written::new(field)?.settles());
-            if order.is_some() && fields.len() > 1 {
-                return order;
-            }
-        }
-        None
+        let (source, delimiter, files) = self.table.as_ref()?;
+        let among_all = || {
+            files
+                .all
+                .iter()
+                .filter(|_| files.all.len() > 1)
+                .find_map(|file| settled_by(file, *delimiter))
+        };
+        settled_by(source, *delimiter).or_else(|| *files.date_order.get_or_init(among_all))
     }
+}
+
+fn settled_by(source: &Source, delimiter: u8) -> Option<DateOrder> {
+    let (mut lines, mut fields) = (Lines::open(source).ok()?, Fields::default());
+    while lines.advance_to_content().ok()? {
+        fields.split(lines.untrimmed(), delimiter);
+        // A title has one field, and may be written another way.
+        let order = fields.iter().find_map(|field| Written::new(field)?.settles());
+        if order.is_some() && fields.len() > 1 {
+            return order;
+        }
+    }
+    None
 }
 
 /// A number as the ONE writes it, with perhaps k, M, G, kiB, MiB or GiB.

@@ -1,8 +1,8 @@
 //! A table's rows, as a stream that watches which columns are used.
 
 use super::header::Unit;
+use super::plausibility::Range;
 use super::sample::HEAD;
-use super::times::Range;
 use super::{Choices, Column, Fields, Header, Numbers, Sample, is_numeric};
 use crate::error::{BadInput, Checked};
 use crate::input::lines::{Lines, is_comment};
@@ -44,7 +44,8 @@ impl<'a> Rows<'a> {
         sample: Sample,
         choices: Choices<'_>,
     ) -> Checked<Self> {
-        let numbers = Numbers::of_table(source, sample.delimiter, choices.date_order);
+        let numbers =
+            Numbers::of_table(source, account.files(), sample.delimiter, choices.date_order);
         let mut rows = Self {
             lines: Lines::open(source)?,
             account,
@@ -165,6 +166,12 @@ impl<'a> Rows<'a> {
             self.account.count("rows that start with # skipped as comments", count);
             self.account.doubt(format!(
                 "line {first} is skipped as a comment, but looks like a row; if it starts with a name, put that in double quotes"
+            ));
+        }
+        if self.sample.starts_with_column_numbers() {
+            self.account.doubt(format!(
+                "line {} is read as a row, but looks like the numbers that pandas gives columns with no names; if it is, delete it",
+                self.sample.above + 1
             ));
         }
         self.check_times()

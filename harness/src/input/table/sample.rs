@@ -136,6 +136,16 @@ impl Sample {
         Ok(Self::new(&top, delimiter, header.last(), first - 1))
     }
 
+    /// Whether it has no header, and a first row of 0, 1, 2 and so on.
+    pub(super) fn starts_with_column_numbers(&self) -> bool {
+        let is_numbered =
+            |row: &Fields| row.iter().enumerate().all(|(index, field)| field.parse() == Ok(index));
+        self.header.0.is_empty()
+            && self.delimiter != b' '
+            && self.rows.len() > 1
+            && is_numbered(&self.rows[0])
+    }
+
     /// The values of one column.
     pub(in crate::input) fn column(&self, index: usize) -> impl Iterator<Item = &str> + Clone {
         self.rows.iter().map(move |row| row.get(index))

@@ -86,6 +86,25 @@ pub(in crate::input) fn advise_columns<S: AsRef<str>>(choices: Choices<'_>, more
     format!("`columns = {}`", toml::Value::from(Vec::from_iter(kept.chain(more.iter().copied()))))
 }
 
+/// The setting that gives each of `columns` this unit.
+pub(super) fn advise_units(
+    choices: Choices<'_>,
+    header: &Header,
+    columns: &[Column],
+    unit: &str,
+) -> String {
+    let role = |column: &Column| format!("{}_{unit}", column.role.names[0]);
+    if !choices.is_positional() {
+        let named =
+            columns.iter().map(|column| format!("{}={}", role(column), header.name(column.index)));
+        return advise_columns(choices, &Vec::from_iter(named));
+    }
+    let roles = choices.columns.iter().enumerate().map(|(index, given)| {
+        columns.iter().find(|column| column.index == index).map_or_else(|| given.clone(), role)
+    });
+    advise_columns(choices, &Vec::from_iter(roles))
+}
+
 /// A column with a role.
 #[derive(Debug, Clone, Copy)]
 pub(in crate::input) struct Column {
@@ -97,6 +116,8 @@ pub(in crate::input) struct Column {
     pub(super) tick: Time,
     /// Whether nothing says what that is.
     pub(super) is_default: bool,
+    /// How many digits its times of day have, if they are written with no colons.
+    pub(super) packed_width: Option<usize>,
     /// Whether the user gave it the role.
     pub(in crate::input) is_chosen: bool,
 }
@@ -121,6 +142,7 @@ impl Column {
         let is_named = header.0.get(self.index).is_some_and(|heading| !heading.text.is_empty());
         let name = if is_named { quoted(&name) } else { name };
         let unit = match self.role.measures {
+            _ if let Some(width) = self.packed_width => format!(" as {}", &"hhmmss"[..width]),
             _ if self.role.is_instant && numbers.has_dates() => " as dates".into(),
             Some(Dimension::Time) => {
                 format!(" in {}", self.tick.to_string().trim_start_matches("1 "))
@@ -191,6 +213,7 @@ impl<const N: usize> Schema<N> {
             unit,
             tick: Time::secs(1),
             is_default: true,
+            packed_width: None,
             is_chosen,
         })
     }
@@ -299,6 +322,8 @@ impl<const N: usize> Schema<N> {
         roles: &[S],
         choices: Choices<'_>,
     ) -> Checked<(Rows<'a>, Layout<N>)> {
+        let columns = Vec::from_iter(roles.iter().map(|role| role.as_ref().to_owned()));
+        let choices = Choices { columns: &columns, ..choices };
         let rows = Rows::open(source, account, Sample::positional(source, roles.len())?, choices)?;
         if let Some(contradiction) = self.contradiction(rows.header(), roles) {
             account.doubt(format!("the columns are taken by their order, but {contradiction}"));
@@ -326,6 +351,13 @@ fn with_units<'a, const N: usize>(
         let heading = rows.header().0.get(column.index).filter(|_| column.unit.is_none());
         let (Some(heading), Some(dimension)) = (heading, column.role.measures) else { continue };
         column.unit = heading.unit.filter(|unit| unit.dimension == dimension);
+        if let Some(bits) = heading.may_be_bits().filter(|_| dimension == Dimension::Size) {
+            rows.account.doubt(format!(
+                "{} is taken to count bytes; if it counts bits, set {}",
+                quoted(&heading.text),
+                advise_units(choices, rows.header(), &[*column], bits)
+            ));
+        }
         let is_told = column.holds_times() && choices.time_unit.is_some();
         if column.unit.is_none()
             && !is_told
@@ -349,6 +381,7 @@ fn with_units<'a, const N: usize>(
         }
         let tick = stated.filter(|_| !corrects).or(choices.time_unit);
         (column.tick, column.is_default) = (tick.unwrap_or(Time::secs(1)), tick.is_none());
+        column.packed_width = column.unit.and_then(Unit::packed_width).filter(|_| !corrects);
     }
     rows.columns.extend(layout.iter().flatten());
     Ok((rows, layout))

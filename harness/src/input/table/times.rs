@@ -1,18 +1,15 @@
 //! The times in a table: points and lengths, with a date beside them or without.
 
-use super::dates::time_of_day;
+use super::dates::{time_of_day, unpacked};
 use super::header::Unit;
 use super::schema::Layout;
-use super::{Choices, Column, Role, Rows, Schema, advise_columns, is_date};
+use super::{Choices, Column, Role, Rows, Schema, is_date};
 use crate::error::{BadInput, Checked};
 use crate::input::account::quoted;
 use crate::input::{Account, Source};
-use crate::text;
 use dtn_sim_core::units::{Dimension, Time};
-use std::cell::{Cell, OnceCell};
 
-const DAY: Time = Time::secs(86_400);
-const YEAR: Time = Time::secs(365 * 86_400);
+pub(super) const DAY: Time = Time::secs(86_400);
 
 /// Takes a bare unit for one of it.
 pub(crate) fn time_unit(text: &str) -> Result<Time, String> {
@@ -36,21 +33,6 @@ pub(crate) fn optional_time_unit<'de, D: serde::Deserializer<'de>>(
 pub(in crate::input) struct Stamp {
     pub(in crate::input) time: Column,
     pub(in crate::input) date: Option<Column>,
-}
-
-/// What the points in time of a table have been like so far.
-#[derive(Debug, Default)]
-pub(super) struct Range {
-    /// The earliest and the latest.
-    ends: Cell<Option<(Time, Time)>>,
-    /// Whether any has had three decimals or more, and whether any has had an exponent.
-    is_fine: Cell<bool>,
-    has_exponent: Cell<bool>,
-    /// A column of dates that stands beside plain numbers, its first value, and whether it has others.
-    unused_date: OnceCell<(usize, String)>,
-    date_varies: Cell<bool>,
-    /// The latest plain number that was added to a date.
-    latest_in_day: Cell<Time>,
 }
 
 static TIMED: Schema<1> = Schema {
@@ -98,6 +80,9 @@ impl<'a> Rows<'a> {
     #[inline]
     pub(in crate::input) fn duration(&self, column: &Column) -> Checked<Time> {
         let text = self.value(column)?;
+        let clock =
+            column.packed_width.map(|width| self.unpack(column, text, width)).transpose()?;
+        let text = clock.as_deref().unwrap_or(text);
         self.numbers.duration(text, column.tick).or_else(|cause| {
             let own = Unit::value(text, Dimension::Time).filter(|seconds| seconds.abs() < 8e9);
             own.map(Time::from_secs).ok_or_else(|| self.bad_time(column, text, &cause))
@@ -117,6 +102,9 @@ impl<'a> Rows<'a> {
         Stamp { time: column, date }: &Stamp,
         text: &str,
     ) -> Checked<Time> {
+        let clock =
+            column.packed_width.map(|width| self.unpack(column, text, width)).transpose()?;
+        let text = clock.as_deref().unwrap_or(text);
         let time = match date {
             Some(date) if self.adds_date(date, text) => self.on_date(date, column, text)?,
             _ => self
@@ -124,10 +112,7 @@ impl<'a> Rows<'a> {
                 .instant(text, column.tick)
                 .map_err(|cause| self.bad_time(column, text, &cause))?,
         };
-        let (first, last) = self.range.ends.get().unwrap_or((time, time));
-        if time <= first || time >= last {
-            self.range.widen(first.min(time), last.max(time), text);
-        }
+        self.range.take_in(time, text);
         Ok(time)
     }
 
@@ -139,8 +124,10 @@ impl<'a> Rows<'a> {
             return Ok(None);
         }
         let end = self.instant_in(stamp, text)?;
-        let is_overnight =
-            end < start && end + DAY > start && stamp.date.is_some() && is_time_of_day(text);
+        let is_overnight = end < start
+            && end + DAY > start
+            && stamp.date.is_some()
+            && (is_time_of_day(text) || stamp.time.packed_width.is_some());
         self.account.count(
             "ends before their start on one date, taken as on the next day",
             is_overnight.into(),
@@ -160,6 +147,17 @@ impl<'a> Rows<'a> {
         } else {
             Ok(Some(start + self.duration(length)?))
         }
+    }
+
+    #[cold]
+    fn unpack(&self, column: &Column, text: &str, width: usize) -> Checked<String> {
+        unpacked(text, width).ok_or_else(|| {
+            self.error(format_args!(
+                "{}: `{text}` is no time of day as {}",
+                column.role.what,
+                &"hhmmss"[..width]
+            ))
+        })
     }
 
     fn adds_date(&self, date: &Column, text: &str) -> bool {
@@ -223,67 +221,9 @@ impl<'a> Rows<'a> {
         };
         self.error(format_args!("{}: {cause}{advice}", column.role.what))
     }
-
-    /// At the end of the file: refuses times that are in doubt, and points out implausible ones.
-    pub(super) fn check_times(&self) -> Checked<()> {
-        let Some((first, last)) = self.range.ends.get() else { return Ok(()) };
-        if let Some((date, _)) =
-            self.range.unused_date.get().filter(|_| self.range.date_varies.get() && last <= DAY)
-        {
-            let name = self.header().name(*date);
-            let [adding, leaving] = ["date", "-"]
-                .map(|role| advise_columns(self.choices(), &[format!("{role}={name}")]));
-            return Err(self.header_error(format_args!(
-                "the times are all within a day, but {} varies; if they count from its midnight, set {adding}, and otherwise {leaving}",
-                quoted(&name)
-            )));
-        }
-        let is_assumed = !self.numbers.has_dates()
-            && self.columns.iter().any(|column| column.role.is_instant && column.is_default);
-        let (span, seconds) = (last - first, |seconds: i64| Time::secs(seconds));
-        let worded = text::measured(span.as_secs(), None, Some(Dimension::Time));
-        // A spreadsheet counts days from 1900: these are the years 1982 to 2064.
-        if is_assumed
-            && self.range.is_fine.get()
-            && first > seconds(30_000)
-            && last < seconds(60_000)
-            && span < seconds(1100)
-        {
-            self.account.doubt("the times are taken as seconds, but look like a spreadsheet's days; if they are, set `time_unit = \"1 d\"`");
-        } else if is_assumed && span > YEAR && first < YEAR && last < seconds(900_000_000) {
-            self.account.doubt(format!(
-                "the times span {worded}; if they are in milliseconds, set `time_unit = \"1 ms\"`"
-            ));
-        } else if span > YEAR * 20 {
-            self.account.doubt(format!("the times span {worded}; is one of them a placeholder such as 0, or are they in a smaller unit?"));
-        }
-        if (Time(1)..seconds(1)).contains(&self.range.latest_in_day.get()) {
-            self.account.doubt("the times of day are all below 1 s; if they are a spreadsheet's fractions of a day, set `time_unit = \"1 d\"`");
-        }
-        if self.range.has_exponent.get() && last > seconds(900_000_000) {
-            self.account.doubt("times are written like 1.7E+09; a spreadsheet may have rounded their last digits away");
-        }
-        Ok(())
-    }
 }
 
-impl Range {
-    #[inline]
-    fn widen(&self, first: Time, last: Time, text: &str) {
-        if self.ends.replace(Some((first, last))) != Some((first, last)) {
-            let decimals = text
-                .bytes()
-                .position(|byte| matches!(byte, b'.' | b','))
-                .map_or(0, |at| text.len() - at - 1);
-            self.is_fine.update(|is_fine| is_fine || decimals >= 3);
-            self.has_exponent.update(|has| {
-                has || (1..12).contains(&decimals) && text.contains(['E', 'e']) && !is_date(text)
-            });
-        }
-    }
-}
-
-fn is_time_of_day(text: &str) -> bool {
+pub(super) fn is_time_of_day(text: &str) -> bool {
     text.contains(':') && !is_date(text)
 }
 

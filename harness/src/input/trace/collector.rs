@@ -26,6 +26,8 @@ pub(super) struct Collector<'a> {
     names: Names,
     by_number: Vec<Option<NodeId>>,
     events: Vec<Event>,
+    /// Whether those give a link's state, as 1 and 0 do, and so may repeat it.
+    pub(super) are_states: bool,
     /// Contacts that last to the end.
     open: Vec<(Pair, Time, Channel)>,
     /// The latest time in the files.
@@ -49,6 +51,7 @@ impl<'a> Collector<'a> {
             names,
             by_number: Vec::new(),
             events: Vec::new(),
+            are_states: false,
             open: Vec::new(),
             last: None,
             sightings: 0,
@@ -167,7 +170,8 @@ impl<'a> Collector<'a> {
         let mut events = std::mem::take(&mut self.events);
         events.sort_by_key(|event| (event.pair, event.time));
         for events in events.chunk_by_mut(|a, b| a.pair == b.pair) {
-            let nests = 2 * events.iter().filter(|event| event.up).count() <= events.len();
+            let nests = !self.are_states
+                && 2 * events.iter().filter(|event| event.up).count() <= events.len();
             if nests {
                 events.sort_by_key(|event| (event.time, !event.up));
             }

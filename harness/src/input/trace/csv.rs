@@ -13,8 +13,8 @@ use dtn_sim_core::units::{Dimension, Rate, Time};
 #[rustfmt::skip]
 pub(super) static SCHEMA: Schema<11> = Schema {
     roles: [
-        Role::plain("the first node", &["a", "node_a", "node1", "id1", "id_a", "device1", "device_a", "user1", "user_a", "host1", "host_a", "from", "source", "src", "observer", "i", "u", "sender", "node_i", "from_node", "source_id", "source_node"]),
-        Role::plain("the second node", &["b", "node_b", "node2", "id2", "id_b", "device2", "device_b", "user2", "user_b", "host2", "host_b", "to", "destination", "dst", "target", "seen", "j", "v", "dest", "receiver", "node_j", "to_node", "target_id", "target_node"]),
+        Role::plain("the first node", &["a", "node_a", "node1", "id1", "id_a", "device1", "device_a", "user1", "user_a", "host1", "host_a", "from", "source", "src", "observer", "i", "u", "sender", "node_i", "from_node", "source_id", "source_node", "node1_id", "user1_id", "device1_id"]),
+        Role::plain("the second node", &["b", "node_b", "node2", "id2", "id_b", "device2", "device_b", "user2", "user_b", "host2", "host_b", "to", "destination", "dst", "target", "seen", "j", "v", "dest", "receiver", "node_j", "to_node", "target_id", "target_node", "node2_id", "user2_id", "device2_id"]),
         Role::instant("the start", &["start", "start_time", "t_start", "begin", "onset", "contact_start", "time_start", "start_timestamp", "start_datetime", "timestamp", "time", "t", "contact_time", "ts", "up", "datetime", "start_date", "date"]),
         Role::instant("the end", &["end", "end_time", "t_end", "stop", "finish", "terminus", "down", "contact_end", "time_end", "stop_time", "end_timestamp", "end_datetime", "end_date"]),
         Role::measuring(Dimension::Time, "the duration", &["duration", "length", "dur", "contact_duration"]),
@@ -94,6 +94,9 @@ pub(super) fn read(
     if window.is_some() {
         // Its header may leave the classes out.
         rows.keep_to_header(false);
+    }
+    if let Extent::State(state) = &extent {
+        contacts.are_states |= rows.sample.column(state.index).any(|text| truth(text).is_some());
     }
     let mut steps = Steps::default();
     while rows.advance()? {

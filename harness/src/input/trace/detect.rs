@@ -210,13 +210,21 @@ fn in_doubt(source: &Source, sample: &Sample) -> BadInput {
         return source.error("this is movement, and no contacts; name it in a [scenario] with `kind = \"recording\"` and a `range`");
     }
     let place = |roles: Roles, role: &str| roles.iter().position(|other| *other == role);
+    let is_called = |index: usize, words: &[&str]| {
+        sample.header.0.get(index).is_some_and(|heading| heading.mentions(words))
+    };
     let is_possible = |&roles: &Roles| {
         let is_ordered =
             place(roles, "start").zip(place(roles, "end")).is_none_or(|(start, end)| {
                 sample.mostly(|row| number(row.get(start)) <= number(row.get(end)))
             });
         let fits = |(index, role): (usize, &&str)| match *role {
-            "a" | "b" => index < sample.width() && !sample.mostly(|row| is_date(row.get(index))),
+            _ if is_called(index, &["dist", "rssi", "signal", "weight"]) => false,
+            "a" | "b" => {
+                index < sample.width()
+                    && !is_called(index, &["time", "date"])
+                    && !sample.mostly(|row| is_date(row.get(index)))
+            }
             "state" => sample.mostly(|row| {
                 state_word(row.get(index)).is_some() || matches!(row.get(index), "0" | "1")
             }),

@@ -1,9 +1,12 @@
-//! Protocols by name.
+//! Protocols, scenarios, movement and traffic by name.
 
 use crate::engine::{Population, Routers};
 use crate::router::{OneWayLinks, Protocol, Setup};
+use crate::scenario::{Scenario, movement::Movement};
+use crate::traffic::Traffic;
 use crate::{Invalid, from_table, unknown_name};
-use schemars::{Schema, SchemaGenerator};
+use schemars::{JsonSchema, Schema, SchemaGenerator};
+use serde::{Serialize, de::DeserializeOwned};
 use serde_json::Value;
 use std::any::Any;
 
@@ -24,6 +27,9 @@ pub trait AnyProtocol: Any + Send + Sync {
     /// Its [`Protocol::one_way_links`], named apart so that a call is clear with both traits in scope.
     fn over_one_way_links(&self) -> OneWayLinks;
 
+    /// Its [`Protocol::COUNTERS`].
+    fn counters(&self) -> &'static [&'static str];
+
     #[doc(hidden)]
     fn build(&self, setup: &Setup<'_>) -> Result<Built, Invalid>;
 }
@@ -39,6 +45,10 @@ impl<P: Protocol> AnyProtocol for P {
 
     fn over_one_way_links(&self) -> OneWayLinks {
         self.one_way_links()
+    }
+
+    fn counters(&self) -> &'static [&'static str] {
+        P::COUNTERS
     }
 
     fn build(&self, setup: &Setup<'_>) -> Result<Built, Invalid> {
@@ -60,17 +70,52 @@ struct Entry {
     schema: fn(&mut SchemaGenerator) -> Schema,
 }
 
-/// The protocols that experiments can name. The default has all that are built in.
+/// Makes a `T` from a table, and gives the table back with its defaults.
+type Configure<T> = fn(&Value) -> Result<(Box<T>, Value), Invalid>;
+
+/// A kind of scenario, movement or traffic from another crate.
+#[doc(hidden)]
+pub struct Added<T: ?Sized> {
+    pub kind: &'static str,
+    pub configure: Configure<T>,
+    pub schema: fn(&mut SchemaGenerator) -> Schema,
+}
+
+impl<T: ?Sized> Clone for Added<T> {
+    fn clone(&self) -> Self {
+        Self { ..*self }
+    }
+}
+
+fn configured<S: Serialize + DeserializeOwned>(table: &Value) -> Result<(S, Value), Invalid> {
+    let settings: S = from_table(table)?;
+    let resolved = serde_json::to_value(&settings).unwrap_or_default();
+    Ok((settings, resolved))
+}
+
+/// What experiments can name. The default has all that is built in.
 #[derive(Clone)]
 pub struct Registry {
     entries: Vec<Entry>,
+    scenarios: Vec<Added<dyn Scenario>>,
+    movements: Vec<Added<dyn Movement>>,
+    traffics: Vec<Added<dyn Traffic>>,
     extended: bool,
 }
 
 impl Registry {
     /// With the protocols that `add` gives it as the built-in ones.
     pub(crate) fn built_in(add: fn(Self) -> Self) -> Self {
-        Self { extended: false, ..add(Self { entries: Vec::new(), extended: false }) }
+        Self {
+            extended: false,
+            ..add(Self {
+                entries: Vec::new(),
+                scenarios: Vec::new(),
+                movements: Vec::new(),
+                traffics: Vec::new(),
+                extended: false,
+            })
+        }
     }
 
     /// Adds `P`, in place of any protocol of the same kind.
@@ -90,7 +135,58 @@ impl Registry {
         self
     }
 
-    /// Whether it has protocols whose code [`SOURCE_HASH`](crate::SOURCE_HASH) does not cover.
+    /// Adds a kind of `[scenario]`, in place of any of the same `kind`. Its fields are its keys.
+    #[must_use]
+    pub fn with_scenario<S>(mut self, kind: &'static str) -> Self
+    where
+        S: Scenario + Serialize + DeserializeOwned + JsonSchema + 'static,
+    {
+        let configure: Configure<dyn Scenario> =
+            |table| configured::<S>(table).map(|(made, table)| (Box::new(made) as _, table));
+        self.scenarios.push(Added { kind, configure, schema: S::json_schema });
+        Self { extended: true, ..self }
+    }
+
+    #[doc(hidden)]
+    pub fn scenarios(&self) -> &[Added<dyn Scenario>] {
+        &self.scenarios
+    }
+
+    /// Adds a movement model, in place of any of the same `kind`. It serves as a scenario and in a group.
+    #[must_use]
+    pub fn with_movement<M>(mut self, kind: &'static str) -> Self
+    where
+        M: Movement + Serialize + DeserializeOwned + JsonSchema + 'static,
+    {
+        let configure: Configure<dyn Movement> =
+            |table| configured::<M>(table).map(|(made, table)| (Box::new(made) as _, table));
+        self.movements.push(Added { kind, configure, schema: M::json_schema });
+        Self { extended: true, ..self }
+    }
+
+    #[doc(hidden)]
+    pub fn movements(&self) -> &[Added<dyn Movement>] {
+        &self.movements
+    }
+
+    /// Adds a kind of `[traffic]`, in place of any of the same `kind`. Its fields are its keys.
+    #[must_use]
+    pub fn with_traffic<T>(mut self, kind: &'static str) -> Self
+    where
+        T: Traffic + Serialize + DeserializeOwned + JsonSchema + 'static,
+    {
+        let configure: Configure<dyn Traffic> =
+            |table| configured::<T>(table).map(|(made, table)| (Box::new(made) as _, table));
+        self.traffics.push(Added { kind, configure, schema: T::json_schema });
+        Self { extended: true, ..self }
+    }
+
+    #[doc(hidden)]
+    pub fn traffics(&self) -> &[Added<dyn Traffic>] {
+        &self.traffics
+    }
+
+    /// Whether it has kinds whose code [`SOURCE_HASH`](crate::SOURCE_HASH) does not cover.
     #[doc(hidden)]
     pub fn is_extended(&self) -> bool {
         self.extended

@@ -13,6 +13,8 @@ pub(crate) struct Ledger {
     /// The messages created in the window. Their events count whenever they happen.
     pub(crate) measured: Range<usize>,
     pub(crate) counts: Counts,
+    /// What routers count for themselves.
+    pub(crate) counters: Vec<(&'static str, u64)>,
     /// Copies that have left their sender and not yet arrived.
     pub(crate) in_flight: u64,
     pub(crate) outcomes: Vec<Outcome>,
@@ -30,6 +32,7 @@ impl Ledger {
             measured: before(window.start)..before(window.end),
             window,
             counts: Counts::default(),
+            counters: Vec::new(),
             in_flight: 0,
             outcomes: vec![Outcome::default(); messages.len()],
             events: log_events.then(Vec::new),

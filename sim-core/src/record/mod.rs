@@ -32,6 +32,8 @@ pub struct RunRecord {
     pub events: Vec<Event>,
     /// The routers' samples, if they were asked for.
     pub samples: Vec<Sample>,
+    /// What the routers counted over the whole run, by the names that their protocols give.
+    pub counters: Vec<(&'static str, u64)>,
     /// The best possible, if it was asked for.
     pub ideal: Option<Ideal>,
     /// The plan's statistics, if they were asked for.

@@ -21,6 +21,8 @@ use serde::{Serialize, de::DeserializeOwned};
 pub trait Protocol: Serialize + DeserializeOwned + JsonSchema + Send + Sync + 'static {
     /// The `kind` that selects it.
     const KIND: &'static str;
+    /// What its routers count with [`Node::count`]. Each becomes a column of the runs.
+    const COUNTERS: &'static [&'static str] = &[];
     /// What runs on each node.
     type Router: Router;
 

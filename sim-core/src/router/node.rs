@@ -169,6 +169,17 @@ impl<R: Router> Node<'_, R> {
         self.world.ledger.control(self.world.now, size);
     }
 
+    /// Adds to a counter that all nodes share over the whole run.
+    ///
+    /// # Panics
+    /// If `name` is not in [`Protocol::COUNTERS`](super::Protocol::COUNTERS).
+    pub fn count(&mut self, name: &str, amount: u64) {
+        match self.world.ledger.counters.iter_mut().find(|(known, _)| *known == name) {
+            Some((_, count)) => *count += amount,
+            None => panic!("`{name}` is counted, but is not in the protocol's COUNTERS"),
+        }
+    }
+
     /// Tells `peer` which messages this node has; see [`Summaries`](super::Summaries).
     pub fn send_summary(&mut self, peer: NodeId) {
         if let Some(link) = self.world.links.find(self.id, peer) {

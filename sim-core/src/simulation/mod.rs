@@ -88,7 +88,10 @@ impl Simulation {
         protocol: &dyn AnyProtocol,
         exceptions: &[(Vec<NodeId>, &dyn AnyProtocol)],
     ) -> Result<RunRecord, Invalid> {
-        let Parts { cast, capacities, ledger, sampler } = self.prepare(protocol, exceptions)?;
+        let Parts { cast, capacities, mut ledger, sampler } = self.prepare(protocol, exceptions)?;
+        let protocols = exceptions.iter().map(|(_, other)| other).chain([&protocol]);
+        let counters = protocols.flat_map(|protocol| protocol.counters()).map(|&name| (name, 0));
+        ledger.counters = Vec::from_iter(std::collections::BTreeSet::from_iter(counters));
         let (plan, network) = (&*self.plan, &self.network);
         let floods = (protocol as &dyn Any).is::<Epidemic>()
             && exceptions.is_empty()
@@ -115,7 +118,8 @@ impl Simulation {
             };
             (engine.close(), samples)
         };
-        let Ledger { counts, outcomes, measured, in_flight, fingerprint, events, .. } = ledger;
+        let Ledger { counts, counters, outcomes, measured, in_flight, fingerprint, events, .. } =
+            ledger;
         if events.as_ref().is_some_and(|events| events.len() > self.most_events) {
             let cause =
                 format!("a run has over {} rows of events, which is the limit", self.most_events);
@@ -134,6 +138,7 @@ impl Simulation {
             copies_left: held + in_flight,
             events: events.unwrap_or_default(),
             counts,
+            counters,
             outcomes,
             measured,
             samples,

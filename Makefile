@@ -2,7 +2,7 @@
 DTNLAB := cargo run --release --locked --quiet --package dtnlab --
 TEST := cargo test --release --locked --package dtnlab
 
-.PHONY: figures test test-ignored lint bench fuzz bless
+.PHONY: figures search test test-ignored lint bench fuzz bless
 
 ## Run every experiment: tables in results/, figures in plots/, the claims in docs/reproduction.md.
 figures:
@@ -10,6 +10,13 @@ figures:
 	rm -f results/claims.csv
 	$(DTNLAB) run experiments
 	$(DTNLAB) report experiments --to docs/reproduction.md
+	$(MAKE) search
+
+## The example of docs/searching.md: a heat map, what decides delivery, and the best number of copies.
+search:
+	$(DTNLAB) run experiments/examples/spray-space.toml
+	$(DTNLAB) sensitivity experiments/examples/spray-space.toml --metric delivery_ratio
+	$(DTNLAB) optimise experiments/examples/spray-copies.toml --maximise delivery_ratio --subject-to "overhead_ratio<=10"
 
 ## All tests, then every experiment's quick form against its baseline.
 test:

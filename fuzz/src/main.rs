@@ -1,6 +1,6 @@
 //! Feeds one parser, which `PARSER` names. Any error will do; a panic, a hang or a flood of memory will not.
 //!
-//! The parsers are private to `dtnlab`, and building it would build all of polars, so their sources are included.
+//! The parsers are private to `dtnlab`, so their sources are included.
 
 #![no_main]
 #![allow(dead_code, unused_imports, reason = "only the parsers are called")]
@@ -9,6 +9,8 @@
 mod error;
 #[path = "../../harness/src/experiment/mod.rs"]
 mod experiment;
+#[path = "../../harness/src/frame/mod.rs"]
+mod frame;
 #[path = "../../harness/src/import_one/mod.rs"]
 mod import_one;
 #[path = "../../harness/src/input/mod.rs"]
@@ -19,8 +21,6 @@ mod limits;
 mod panics;
 #[path = "../../harness/src/statistics.rs"]
 mod statistics;
-#[path = "../../harness/src/table.rs"]
-mod table;
 #[path = "../../harness/src/text/mod.rs"]
 mod text;
 

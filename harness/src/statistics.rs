@@ -1,8 +1,32 @@
-//! Means with Student's intervals.
+//! Scales, and means with Student's intervals.
 
 use rustc_hash::FxHashMap;
+use schemars::JsonSchema;
+use serde::Deserialize;
 use statrs::distribution::{ContinuousCDF, Normal, StudentsT};
 use std::cell::RefCell;
+
+/// How values are spaced.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Scale {
+    /// Equal differences.
+    #[default]
+    Linear,
+    /// Equal ratios.
+    Log,
+}
+
+impl Scale {
+    /// A value as a distance along the scale.
+    pub(crate) fn apply(self, value: f64) -> f64 {
+        if self == Self::Log { libm::log10(value) } else { value }
+    }
+
+    pub(crate) fn undo(self, distance: f64) -> f64 {
+        if self == Self::Log { libm::exp10(distance) } else { distance }
+    }
+}
 
 /// A mean over seeds.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]

@@ -1,62 +1,75 @@
 //! The quantities that a claim is about: one for each point that its filters leave open.
 
-use crate::experiment::{Claim, Experiment, Filter};
-use crate::results::paired::{self, BySeed};
-use crate::table::{Cell, Table};
+use crate::experiment::{Claim, Filter};
+use crate::frame::{Cell, Frame, column};
+use crate::results::paired::BySeed;
 use dtn_sim_core::unknown_name;
 
 /// One quantity, by seed.
 #[derive(Debug, Clone)]
 pub(super) struct Case {
-    /// A row of the point it is from.
+    /// The point it is from.
     pub(super) row: usize,
-    /// A row of the point it is compared with.
+    /// The point it is compared with.
     pub(super) other: Option<usize>,
     pub(super) values: BySeed,
 }
 
 pub(super) struct Subject<'a> {
-    experiment: &'a Experiment,
     claim: &'a Claim,
-    pub(super) table: &'a Table,
-    /// The columns that tell points apart.
-    pub(super) keys: Vec<&'a str>,
+    /// The columns that the claim reads, and each row's point.
+    rows: Frame,
+    /// A row for each point, with the columns that tell them apart.
+    pub(super) points: Frame,
 }
 
+/// The column that holds each row's point.
+const POINT: &str = "\0point";
+
 impl<'a> Subject<'a> {
-    pub(super) fn new(experiment: &'a Experiment, claim: &'a Claim, table: &'a Table) -> Self {
-        Self { experiment, claim, table, keys: [experiment.keys(), claim.each.list()].concat() }
+    pub(super) fn new(claim: &'a Claim, rows: &Frame) -> Self {
+        let keys = [rows.keys(), claim.each.list()].concat();
+        let points = rows.distinct(&keys);
+        let numbers = column::counts(POINT, rows.rows_in(&points, &keys).into_iter().flatten());
+        Self { claim, rows: rows.clone().and([numbers]), points }
     }
 
     /// The value of `metric` at each point that `filter` picks.
     pub(super) fn points(&self, filter: &Filter, metric: &str) -> Result<Vec<Case>, String> {
-        let table = self.table;
-        let column = |name: &str| {
-            table.column(name).ok_or_else(|| {
-                unknown_name("column", name, table.columns.iter().map(|column| &column.name))
-            })
+        let partner = self.claim.correlated_with.as_deref();
+        let needed = Vec::from_iter([POINT, "seed", metric].into_iter().chain(partner));
+        if let Some(absent) = needed.iter().find(|name| !self.rows.has(name)) {
+            return Err(unknown_name(
+                "column",
+                absent,
+                self.rows.names().into_iter().filter(|name| *name != POINT),
+            ));
+        }
+        let case = |rows: &Frame| Case {
+            row: rows.cell(POINT, 0).number().unwrap_or_default() as usize,
+            other: None,
+            values: partner.map_or_else(
+                || BySeed::means(rows, metric),
+                |partner| BySeed::correlations(rows, [metric, partner]),
+            ),
         };
-        let (metric, partner) =
-            (column(metric)?, self.claim.correlated_with.as_deref().map(column).transpose()?);
-        let rows =
-            self.claim.filter.and(filter).rows_it_concerns(table, &self.experiment.protocol_keys());
-        let case = |rows: &Vec<usize>| {
-            let values = match partner {
-                Some(partner) => {
-                    BySeed::with(table, rows, |rows| paired::correlation(metric, partner, rows))
-                }
-                None => BySeed::means(table, rows, metric),
-            };
-            Case { row: rows[0], other: None, values }
-        };
-        Ok(table.groups(&rows, &self.keys).iter().map(case).collect())
+        Ok(self
+            .claim
+            .filter
+            .and(filter)
+            .apply(&self.rows)
+            .select(&needed)
+            .split(&[POINT])
+            .iter()
+            .map(case)
+            .collect())
     }
 
     /// Whether two points agree in every key that neither side's filter speaks of.
     pub(super) fn match_up(&self, a: &Case, b: &Case, sides: [&Filter; 2]) -> bool {
         let named = |key: &str| sides.iter().any(|side| side.columns().any(|column| column == key));
-        self.keys.iter().filter(|key| !named(key)).all(|key| {
-            match (self.table.cell(key, a.row), self.table.cell(key, b.row)) {
+        self.points.names().into_iter().filter(|key| !named(key)).all(|key| {
+            match (self.points.cell(key, a.row), self.points.cell(key, b.row)) {
                 (Cell::Empty, _) | (_, Cell::Empty) => true,
                 (ours, theirs) => ours == theirs,
             }
@@ -86,13 +99,13 @@ impl<'a> Subject<'a> {
     /// The values of a case's keys, its partner's too, but for `except`.
     pub(super) fn place(&self, case: &Case, except: &str) -> Vec<String> {
         let rows = [Some(case.row), case.other].into_iter().flatten();
-        let keys = rows.flat_map(|row| self.keys.iter().map(move |key| (key, row)));
-        keys.map(|(key, row)| if *key == except { String::new() } else { self.describe(key, row) })
+        let keys = rows.flat_map(|row| self.points.names().into_iter().map(move |key| (key, row)));
+        keys.map(|(key, row)| if key == except { String::new() } else { self.describe(key, row) })
             .collect()
     }
 
     pub(super) fn describe(&self, key: &str, row: usize) -> String {
-        self.experiment.phrase(self.table, row, &[key])
+        self.points.phrase(row, &[key])
     }
 
     /// Names for `cases` from only the keys in which they differ.

@@ -1,9 +1,9 @@
 //! Decides whether a claim holds, and words what was measured.
 
 use super::cases::{Case, Subject};
-use crate::experiment::{Claim, Experiment, Filter, Test};
+use crate::experiment::{Claim, Filter, Test};
+use crate::frame::Frame;
 use crate::results::paired::BySeed;
-use crate::table::Table;
 use crate::text;
 use dtn_sim_core::units::Dimension;
 
@@ -20,13 +20,8 @@ struct Finding {
 }
 
 /// What was measured, and whether the claim holds if it asserts anything.
-pub(super) fn judge(
-    experiment: &Experiment,
-    claim: &Claim,
-    table: &Table,
-) -> Result<(String, Option<bool>), String> {
-    let (subject, dimension) =
-        (Subject::new(experiment, claim, table), claim.dimension(experiment));
+pub(super) fn judge(claim: &Claim, rows: &Frame) -> Result<(String, Option<bool>), String> {
+    let (subject, dimension) = (Subject::new(claim, rows), claim.dimension(&rows.legend));
     let findings = match &claim.test {
         Test::Ascending(order) => orderings(&subject, claim, order, dimension)?,
         Test::Trend(key, sign) => trends(&subject, &subject.cases()?, key, *sign, dimension),
@@ -207,10 +202,10 @@ fn trends(
         // Values that are names stay in the order of the sweep.
         line.sort_by(|a, b| {
             subject
-                .table
+                .points
                 .cell(key, a.row)
                 .number()
-                .partial_cmp(&subject.table.cell(key, b.row).number())
+                .partial_cmp(&subject.points.cell(key, b.row).number())
                 .unwrap_or(std::cmp::Ordering::Equal)
         });
         let (first, last) = (line[0], line[line.len() - 1]);

@@ -4,8 +4,8 @@ mod cases;
 mod judge;
 
 use crate::experiment::{Claim, Data, Experiment};
+use crate::frame::{Frame, column};
 use crate::results::{Results, csv};
-use crate::table::{Column, Table};
 use crate::{error::BadInput, output};
 use anyhow::{Context, Result};
 use std::path::Path;
@@ -29,7 +29,7 @@ impl Scored<'_> {
 pub(crate) fn score<'a>(experiment: &'a Experiment, results: &Results) -> Result<Vec<Scored<'a>>> {
     let one = |claim: &'a Claim| {
         let name = if claim.id.is_empty() { &claim.paper_says } else { &claim.id };
-        let judged = judge::judge(experiment, claim, results.view(claim.data));
+        let judged = judge::judge(claim, results.view(claim.data));
         let (mut measured, holds) = judged.map_err(|cause| {
             BadInput(format!("{}: claim `{name}`: {cause}", experiment.file.display()))
         })?;
@@ -85,13 +85,9 @@ pub(crate) fn record(path: &Path, experiment: &Experiment, scored: &[Scored<'_>]
     }
     rows.sort_by_cached_key(|row| (id_order(row[0].trim_start_matches('\'')), row.get(4).copied()));
     let column = |(index, name): (usize, &str)| {
-        Column::texts(name, rows.iter().map(|row| row.get(index).copied().unwrap_or_default()))
+        column::texts(name, rows.iter().map(|row| row.get(index).copied().unwrap_or_default()))
     };
     output::write_with(path, |file| {
-        csv::write(
-            &Table { columns: COLUMNS.into_iter().enumerate().map(column).collect() },
-            true,
-            file,
-        )
+        csv::write(&Frame::new(COLUMNS.into_iter().enumerate().map(column).collect()), true, file)
     })
 }

@@ -1,7 +1,9 @@
 //! `dtnlab check`.
 
-use crate::experiment::{Data, Experiment, Overrides};
-use crate::results::{Results, baseline, csv};
+use super::progress::Meter;
+use crate::experiment::{Experiment, Overrides};
+use crate::results::{baseline, csv, gather};
+use crate::sweep::{Cache, Sweep};
 use crate::{output, sweep, text};
 use anyhow::{Result, bail};
 use dtn_sim_core::Registry;
@@ -41,19 +43,21 @@ impl Check {
 
     fn passes(&self, experiment: &Experiment) -> Result<bool> {
         let runs = sweep::quick_runs(experiment);
-        let results = Results::gather(experiment, &runs, sweep::fresh(experiment, &runs)?)?;
-        let mut current = Vec::new();
-        let mut table = results.table(Data::Runs).clone();
-        table.append(&experiment.grid.theory);
-        csv::write(&table, true, &mut current)?;
+        let (mut cache, meter) =
+            (Cache::in_memory(experiment, ""), Meter::new(&experiment.about.name));
+        Sweep::start(experiment, &mut cache, (&runs, None), &|progress| meter.show(progress))?
+            .compute_all(runs.clone())?;
+        let (frame, mut current) =
+            (gather::runs(experiment, &runs, cache.take(&runs).iter()), Vec::new());
+        csv::write(&frame.above(&experiment.grid.theory), true, &mut current)?;
         let path = experiment.about.folders(&self.out).results.join("baseline.csv");
         let is_new = !path.exists();
         let moved = if is_new {
             vec![format!("there was no baseline in {}", path.display())]
         } else {
-            let compared = std::fs::read(&path)
-                .map_err(anyhow::Error::from)
-                .and_then(|blessed| baseline::differences(&blessed, &current, &experiment.keys()));
+            let compared = std::fs::read(&path).map_err(anyhow::Error::from).and_then(|blessed| {
+                baseline::differences(&blessed, &current, &experiment.labels().names())
+            });
             compared.unwrap_or_else(|error| {
                 vec![format!("cannot read the baseline in {}: {error}", path.display())]
             })

@@ -2,7 +2,7 @@
 
 use super::Selection;
 use crate::error::{BadInput, note};
-use crate::experiment::{Data, Experiment, Folders};
+use crate::experiment::{Experiment, Folders};
 use crate::report::story::Story;
 use crate::results::Results;
 use crate::sweep::{Run, Runner, Stages};
@@ -75,13 +75,11 @@ impl Explain {
             return Ok((*runs.get(row).ok_or_else(|| beyond(runs.len()))?, None));
         }
         let results = Results::load(experiment, &folders.results)?;
-        let (runs, labels) = (results.table(Data::Runs), &experiment.grid.labels);
+        let (runs, labels) = (results.runs(), &experiment.grid.labels);
         if row >= runs.rows() {
             return Err(beyond(runs.rows()).into());
         }
-        let point = (0..labels.rows()).find(|&point| {
-            labels.columns.iter().all(|column| column.cell(point) == runs.cell(&column.name, row))
-        });
+        let point = runs.slice(row, 1).rows_in(labels, &labels.names())[0];
         let point = point.ok_or_else(|| {
             BadInput(format!(
                 "the settings of row {} are not in {}; give the same --set as for the run",

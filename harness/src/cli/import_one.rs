@@ -2,7 +2,7 @@
 
 use super::new::{create, refuse_to_replace};
 use crate::error::{Checked, Notice, announce, gather, say};
-use crate::experiment::Experiment;
+use crate::experiment::{Experiment, Overrides};
 use crate::import_one::{self, Imported, Weight};
 use crate::sweep::{Run, Runner};
 use crate::{output, text};
@@ -67,7 +67,8 @@ impl ImportOne {
 /// Checks the experiment as `dtnlab run` will, with its data, short of running it. Returns how
 /// those data bring out a difference between the two simulators.
 fn try_out(imported: &Imported, file: &Path, registry: &Registry) -> Checked<Option<String>> {
-    let experiment = Experiment::from_text(&imported.tables, file, registry)?;
+    let experiment =
+        Experiment::from_text(&imported.tables, file, &Overrides::default(), registry)?;
     let runner = Runner::new(&experiment);
     crate::sweep::survey(&experiment, &runner)?;
     let runs =

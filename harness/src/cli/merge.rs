@@ -1,10 +1,11 @@
 //! `dtnlab merge`.
 
 use super::Selection;
-use super::publish::publish;
+use super::run::publish;
 use crate::error::say;
 use crate::experiment::Experiment;
-use crate::sweep::{self, Cache, Shard, Stages};
+use crate::library::run::Swept;
+use crate::sweep::{self, Cache, Completed, Shard, Stages};
 use anyhow::{Result, ensure};
 use dtn_sim_core::Registry;
 
@@ -22,13 +23,9 @@ impl Merge {
             let stages = Stages::settled(experiment, |run| cache.get(run));
             if cache.lacking(&stages.runs()).is_empty() {
                 cache.claim(None)?;
-                publish(
-                    experiment,
-                    &mut cache,
-                    stages.runs(),
-                    &sweep::survey(experiment, &sweep::Runner::new(experiment))?,
-                    &experiment.about.folders(&self.selection.out),
-                )?;
+                let notices = sweep::survey(experiment, &sweep::Runner::new(experiment))?;
+                let done = Completed { runs: stages.runs(), notices, ..Completed::default() };
+                publish(experiment, &mut Swept { cache, done }, &self.selection.out)?;
             } else {
                 unfinished += 1;
                 what_is_missing(experiment, &build, &cache, &stages).iter().for_each(say);

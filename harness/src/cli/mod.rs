@@ -4,16 +4,19 @@ mod check;
 mod compare;
 mod copies;
 mod explain;
+mod format;
 mod import_one;
 mod list;
 mod merge;
 mod new;
+mod optimise;
 mod plot;
-mod publish;
+mod progress;
 mod report;
 mod reproduce;
 mod run;
 mod selection;
+mod sensitivity;
 mod submit;
 mod trace;
 
@@ -48,8 +51,13 @@ enum Command {
     Run(run::Run),
     /// Draw the figures again from stored results
     Plot(plot::Plot),
-    /// Give the differences between protocols, paired by seed, from stored results
+    /// Give the differences between protocols or settings, paired by seed, from stored results
     Compare(compare::Compare),
+    /// Say how much of a metric's variance each sampled parameter decides
+    Sensitivity(sensitivity::Sensitivity),
+    /// Find the point with the best metric, within limits on others
+    #[command(alias = "optimize")]
+    Optimise(optimise::Optimise),
     /// Rerun one row of runs.csv, and tell the story of one message
     Explain(explain::Explain),
     /// Run a paper's experiments, which are built in
@@ -77,7 +85,7 @@ enum Command {
     Completions { shell: clap_complete::Shell },
 }
 
-/// Runs the command line with the protocols in `registry`, and returns its exit status.
+/// Runs the command line with the kinds in `registry`, and returns its exit status.
 pub fn main(registry: Registry) -> ExitCode {
     let Cli { command, jobs } = Cli::parse();
     // This thread is one of the workers, so that `--jobs 1` is one thread.
@@ -94,6 +102,8 @@ pub fn main(registry: Registry) -> ExitCode {
         Command::Trace(command) => command.execute(&registry),
         Command::New(command) => command.execute(),
         Command::Compare(command) => command.execute(&registry),
+        Command::Sensitivity(command) => command.execute(&registry),
+        Command::Optimise(command) => command.execute(&registry),
         Command::Explain(command) => command.execute(&registry),
         Command::Reproduce(command) => command.execute(&registry),
         Command::Submit(command) => command.execute(&registry),

@@ -2,7 +2,6 @@
 
 use super::Selection;
 use crate::error::say;
-use crate::results::Results;
 use crate::{figure, text};
 use anyhow::Result;
 use dtn_sim_core::Registry;
@@ -17,11 +16,7 @@ impl Plot {
     pub(super) fn execute(&self, registry: &Registry) -> Result<()> {
         for experiment in &self.selection.load(registry)? {
             let folders = experiment.about.folders(&self.selection.out);
-            figure::draw_all(
-                experiment,
-                &Results::load(experiment, &folders.results)?,
-                &folders.plots,
-            )?;
+            figure::draw_all(experiment, &self.selection.recall(experiment, registry)?, &folders)?;
             say(format_args!(
                 "{}: {} in {}",
                 experiment.about.name,

@@ -1,9 +1,13 @@
 //! `dtnlab run`.
 
 use super::Selection;
-use super::publish::publish;
+use super::progress::Meter;
 use crate::error::{BadInput, say};
 use crate::experiment::Experiment;
+use crate::library::{
+    Options,
+    run::{self, Swept},
+};
 use crate::sweep::{self, Cache, Shard, Stages};
 use crate::{output, text};
 use anyhow::{Result, ensure};
@@ -14,6 +18,8 @@ use std::time::Instant;
 
 /// Panics reported for one experiment.
 const SHOWN: usize = 10;
+/// Points shown on the terminal.
+const PRINTED: usize = 40;
 
 #[derive(clap::Args)]
 pub(super) struct Run {
@@ -77,15 +83,11 @@ pub(super) fn run_all(
 ) -> Result<()> {
     let (build, mut failures) = (sweep::build(registry)?, 0);
     for experiment in &selection.load(registry)? {
-        let (started, folders) = (Instant::now(), experiment.about.folders(&selection.out));
-        let mut cache = Cache::read(experiment, &build, &selection.out)?;
-        // A folder that cannot be made is found before the work is done.
-        let ready = || {
-            [&folders.results, &folders.plots]
-                .into_iter()
-                .try_for_each(|folder| output::create_folder(folder))
-        };
-        let done = sweep::complete(experiment, &mut cache, shard, ready)?;
+        let (started, meter) = (Instant::now(), Meter::new(&experiment.about.name));
+        let options =
+            Options::default().out(&selection.out).on_progress(|progress| meter.show(progress));
+        let mut swept = run::sweep(experiment, &build, &options, shard)?;
+        let done = &swept.done;
         let (name, count) = (&experiment.about.name, done.runs.len());
         say(format_args!(
             "{name}: {}, {} computed, in {:.2?}",
@@ -96,10 +98,31 @@ pub(super) fn run_all(
         report_failures(selection, experiment, &done.failed);
         failures += done.failed.len();
         if shard.is_none() && done.failed.len() < count.max(1) {
-            publish(experiment, &mut cache, done.runs, &done.notices, &folders)?;
+            publish(experiment, &mut swept, &selection.out)?;
         }
     }
     ensure!(failures == 0, "{failures} runs failed, and are left out of the tables");
+    Ok(())
+}
+
+/// Writes an experiment's tables, figures, claims and report, and shows the gist.
+pub(super) fn publish(
+    experiment: &Experiment,
+    swept: &mut Swept,
+    out: &std::path::Path,
+) -> Result<()> {
+    let (_, Some(mut published)) = swept.finish(experiment, Some(out))? else { return Ok(()) };
+    published.verdicts.iter().for_each(say);
+    published.headline.rows.truncate(PRINTED);
+    let more =
+        published.points.checked_sub(PRINTED + 1).map(|more| format!("\n… and {} more", more + 1));
+    // The experiments still to come must run even if nobody reads on.
+    _ = output::print(format_args!(
+        "{}{}\nThe report is {}",
+        published.headline.plain(),
+        more.unwrap_or_default(),
+        published.report.display()
+    ));
     Ok(())
 }
 

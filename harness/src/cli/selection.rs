@@ -2,6 +2,7 @@
 
 use crate::error::BadInput;
 use crate::experiment::{Experiment, Overrides};
+use crate::results::Results;
 use anyhow::Result;
 use dtn_sim_core::Registry;
 use std::ffi::OsStr;
@@ -35,6 +36,11 @@ impl Selection {
             BadInput(format!("this takes one experiment, and was given {}", all.len()))
         })?;
         Ok(experiment)
+    }
+
+    /// The stored runs of `experiment` that the selection asks for.
+    pub(super) fn recall(&self, experiment: &Experiment, registry: &Registry) -> Result<Results> {
+        Results::recall(experiment, &self.overrides, &crate::sweep::build(registry)?, &self.out)
     }
 
     /// A line for a shell, in which this program does `command` on the same selection.

@@ -15,6 +15,9 @@ pub(super) struct Submit {
     /// How many tasks the array has. Only those with runs still to do are sent
     #[arg(long, value_name = "N", default_value_t = 8, value_parser = clap::value_parser!(u16).range(1..))]
     shards: u16,
+    /// How many of them may run at once
+    #[arg(long, value_name = "N", aliases = ["throttle", "max-parallel"], value_parser = clap::value_parser!(u16).range(1..))]
+    max_running: Option<u16>,
     /// Cores for each task
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..=4096))]
     cpus: u16,
@@ -69,10 +72,9 @@ impl Submit {
         let passed = [("partition", &self.partition), ("time", &self.time), ("mem", &self.mem)];
         let passed =
             passed.iter().filter_map(|(name, value)| Some(format!("--{name}={}", value.as_ref()?)));
-        let options: String = passed
-            .chain(self.sbatch.iter().cloned())
-            .map(|option| format!(" {}", quote(option)))
-            .collect();
+        let (others, own_tasks) = without_array(&self.sbatch);
+        let options: String =
+            passed.chain(others).map(|option| format!(" {}", quote(option))).collect();
         let sbatch = |command: &str, own: &str, more: &str| {
             let line = format!(
                 "cd {} && exec {} --jobs {}{more}",
@@ -86,15 +88,33 @@ impl Submit {
                 quote(line)
             )
         };
-        let mut lines = vec![format!("#!/bin/sh\nset -eu\nmkdir -p {logs}")];
+        let mut lines =
+            vec![format!("#!/bin/sh\nset -eu\nunset SBATCH_ARRAY_INX\nmkdir -p {logs}")];
         let mut dependency = "";
         if !shards.is_empty() {
-            let (tasks, shard) =
-                (ranges(shards), format!(" --shard \"$SLURM_ARRAY_TASK_ID/{}\"", self.shards));
-            lines.push(format!("array=$({})", sbatch("run", &format!(" --array={tasks}"), &shard)));
-            lines.push(format!("echo \"Job $array runs shards {tasks} of {}.\"", self.shards));
+            let given = own_tasks.unwrap_or_else(|| ranges(shards));
+            let (tasks, own_limit) = given
+                .split_once('%')
+                .map_or((&*given, None), |(tasks, limit)| (tasks, Some(limit.into())));
+            let limit = self
+                .max_running
+                .map(|most| most.to_string())
+                .or(own_limit)
+                .map(|most| format!("%{most}"));
+            let array =
+                format!(" --array={}", quote(format!("{tasks}{}", limit.unwrap_or_default())));
+            let shard = format!(" --shard \"$SLURM_ARRAY_TASK_ID/{}\"", self.shards);
+            lines.push(format!("array=$({})", sbatch("run", &array, &shard)));
+            lines.push(format!(
+                "printf 'Job %s runs shards %s of {}.\\n' \"$array\" {}",
+                self.shards,
+                quote(tasks)
+            ));
+            // A job's number means that job only on its own cluster, which follows a semicolon.
+            lines.push("case $array in *\\;*) cluster=${array#*;} ;; *) cluster= ;; esac".into());
             // After any end, so that the merge's log names the shards that failed.
-            dependency = " --dependency=\"afterany:${array%%;*}\"";
+            dependency =
+                " --dependency=\"afterany:${array%%;*}\" ${cluster:+\"--clusters=$cluster\"}";
         }
         lines.push(format!("merge=$({})", sbatch("merge", dependency, "")));
         lines.push(format!(
@@ -102,6 +122,19 @@ impl Submit {
         ));
         Ok(lines.join("\n"))
     }
+}
+
+/// The options that are for both jobs, and the tasks of any `--array`, which is for the first alone.
+fn without_array(options: &[String]) -> (Vec<String>, Option<String>) {
+    let (mut options, mut others, mut tasks) = (options.iter(), Vec::new(), None);
+    while let Some(option) = options.next() {
+        match option.strip_prefix("--array").or_else(|| option.strip_prefix("-a")) {
+            Some("") => tasks = options.next().cloned(),
+            Some(value) => tasks = Some(value.trim_start_matches(['=', ' ']).into()),
+            None => others.push(option.clone()),
+        }
+    }
+    (others, tasks)
 }
 
 /// Such as `1-3,7`.

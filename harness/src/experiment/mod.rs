@@ -1,40 +1,31 @@
 //! Experiment files, read and checked in full before anything runs.
 
-mod about;
-mod adaptive;
-mod axes;
-mod claim;
-mod columns;
-mod document;
-mod figure;
-mod filter;
-mod grid;
-mod kinds;
-mod labels;
-mod load;
-mod range;
+mod file;
+mod outputs;
 pub(crate) mod schema;
-mod sections;
-mod theory;
+mod settings;
+mod space;
 
-pub(crate) use about::{About, Folders};
-pub(crate) use adaptive::{Precision, Tune};
-pub(crate) use claim::{Claim, Test};
-pub(crate) use columns::{EVENT_COLUMNS, MESSAGE_COLUMNS, SAMPLE_COLUMNS};
-pub(crate) use figure::{Data, Figure, Form};
-pub(crate) use filter::Filter;
-pub(crate) use grid::{Grid, Point};
-pub(crate) use labels::{to_cell, to_text};
-pub(crate) use range::Scale;
-pub(crate) use sections::{files_of, visit_paths};
+pub(crate) use file::about::{About, Folders};
+pub(crate) use outputs::claim::{Claim, Test};
+pub(crate) use outputs::columns::{EVENT_COLUMNS, MESSAGE_COLUMNS, SAMPLE_COLUMNS};
+pub(crate) use outputs::figure::{Data, Figure, Form, Names};
+pub(crate) use outputs::filter::{Filter, column_name};
+pub(crate) use settings::sections::{files_of, has_paths, visit_paths};
+pub(crate) use space::adaptive::{Precision, Tune};
+pub(crate) use space::grid::{Grid, Point};
+pub(crate) use space::labels::{to_cell, to_text};
+pub(crate) use space::sample::{Design, SAMPLE};
 
 use crate::error::{BadInput, Checked, announce, note};
-use crate::{limits, table::Table, text};
-use columns::is_reserved;
-use document::{Content, Node};
+use crate::limits;
 use dtn_sim_core::Registry;
 use dtn_sim_core::plan::ContactPlan;
-use load::Loader;
+use file::document::{Content, Node};
+use file::load::Loader;
+use file::{about, load};
+use outputs::columns::is_reserved;
+use space::axes;
 use std::path::{Path, PathBuf};
 
 /// What the command line changes in every experiment.
@@ -46,10 +37,25 @@ pub(crate) struct Overrides {
     /// Change a setting, such as network.buffer="10 MB" or protocol.LABEL.copies=4
     #[arg(long, value_name = "KEY=VALUE")]
     pub(crate) set: Vec<String>,
+    #[arg(skip)]
+    pub(crate) design: Design,
 }
 
-const OTHER_KEYS: [&str; 8] =
-    ["extends", "seeds", "precision", "protocol", "theory", "sweep", "figure", "claim"];
+impl Overrides {
+    /// Whether each setting either picks among the values of one of `keys`, or changes no run.
+    pub(crate) fn only_pick(&self, keys: &[&str]) -> bool {
+        self.set.iter().filter_map(|setting| setting.split('=').next()).all(|key| {
+            let key = key.trim().trim_start_matches("sweep.").trim_matches('"');
+            let own = key.strip_prefix("protocol.").and_then(|rest| rest.rsplit('.').next());
+            keys.contains(&own.unwrap_or(key))
+                || about::KEYS.contains(&key)
+                || ["seeds", "figure", "claim"].contains(&key)
+        })
+    }
+}
+
+const OTHER_KEYS: [&str; 9] =
+    ["extends", "seeds", "precision", "protocol", "theory", "sweep", "sample", "figure", "claim"];
 
 pub(crate) struct Experiment {
     pub(crate) file: PathBuf,
@@ -93,16 +99,9 @@ impl Experiment {
         Ok(all)
     }
 
-    /// The settings of one row in words, such as "epidemic, buffer 5 MB".
-    pub(crate) fn phrase(&self, table: &Table, row: usize, keys: &[&str]) -> String {
-        let words =
-            keys.iter().map(|key| text::setting(key, &table.cell(key, row), self.dimension(key)));
-        words.filter(|words| !words.is_empty()).collect::<Vec<_>>().join(", ")
-    }
-
     /// One run in words.
     pub(crate) fn describe(&self, point: usize, seed: u64) -> String {
-        format!("{}, seed {seed}", self.phrase(&self.grid.labels, point, &self.grid.keys()))
+        format!("{}, seed {seed}", self.grid.labels.phrase(point, &self.grid.labels.keys()))
     }
 
     /// The contacts of a file's first scenario for its first seed, and the files that they come from.
@@ -123,7 +122,7 @@ impl Experiment {
             ["figure", "claim", "theory", "precision"].iter().for_each(|key| _ = root.remove(key));
         }
         whole.overlay(&root);
-        let overrides = Overrides { seeds: None, set: set.into() };
+        let overrides = Overrides { set: set.into(), ..Overrides::default() };
         let Self { grid, seeds, .. } = Self::resolve(whole, path, &overrides, registry, loader)?;
         let point = *grid.points.first().ok_or_else(|| root.error("the experiment has no run"))?;
         let scenario = &grid.scenarios[point.scenario];
@@ -139,16 +138,21 @@ impl Experiment {
         Ok((plan, files_of(&scenario.settings)))
     }
 
-    fn load(path: &Path, overrides: &Overrides, registry: &Registry) -> Checked<Self> {
+    pub(crate) fn load(path: &Path, overrides: &Overrides, registry: &Registry) -> Checked<Self> {
         let mut loader = Loader::default();
         Self::resolve(loader.file(path)?, path, overrides, registry, loader)
     }
 
     /// The experiment that `content` would be as the file `path`.
-    pub(crate) fn from_text(content: &str, path: &Path, registry: &Registry) -> Checked<Self> {
+    pub(crate) fn from_text(
+        content: &str,
+        path: &Path,
+        overrides: &Overrides,
+        registry: &Registry,
+    ) -> Checked<Self> {
         let mut loader = Loader::default();
         let root = loader.extend(load::parse(content.into(), path)?)?;
-        Self::resolve(root, path, &Overrides::default(), registry, loader)
+        Self::resolve(root, path, overrides, registry, loader)
     }
 
     fn resolve(
@@ -166,7 +170,7 @@ impl Experiment {
         if root.items_of("protocol").is_empty() && root.items_of("theory").is_empty() {
             return Err(root.error("the experiment has no [[protocol]]"));
         }
-        let grid = Grid::new(&root, seeds.len(), registry, &mut loader)?;
+        let grid = Grid::new(&root, seeds.len(), overrides.design, registry, &mut loader)?;
         let mut experiment = Self {
             file: path.into(),
             about,
@@ -177,6 +181,7 @@ impl Experiment {
             figures: Vec::new(),
             claims: Vec::new(),
         };
+        experiment.check_counters(&root)?;
         for node in root.items_of("protocol").iter().map(|entry| entry.get("tune")) {
             let tune: Option<Tune> = node.map(Node::read).transpose()?;
             tune.iter()

@@ -1,7 +1,9 @@
 //! Everything that an experiment file can say, described from the types that read it.
 
-use super::kinds::{self, Describe, Keys};
-use super::{About, Claim, Figure, Precision, Tune, axes, sections, theory};
+use super::settings::kinds::{self, Describe, Keys};
+use super::settings::sections;
+use super::space::{axes, range, sample, theory};
+use super::{About, Claim, Figure, Precision, Tune};
 use dtn_sim_core::network::Network;
 use dtn_sim_core::{Measure, Registry};
 use schemars::{JsonSchema, Schema, SchemaGenerator, generate::SchemaSettings};
@@ -53,18 +55,23 @@ pub(crate) fn entries(registry: &Registry) -> Vec<Entry> {
         described("scenario", None, &[sections::Window::json_schema]),
     ];
     all.extend(
-        kinds::scenarios().iter().map(|kind| described("scenario", Some(kind.name), &kind.parts)),
+        kinds::scenarios(registry)
+            .iter()
+            .map(|kind| described("scenario", Some(kind.name), &kind.parts)),
     );
     all.push(described("network", None, &[Network::json_schema]));
     all.extend(
-        kinds::traffics().iter().map(|kind| described("traffic", Some(kind.name), &kind.parts)),
+        kinds::traffics(registry)
+            .iter()
+            .map(|kind| described("traffic", Some(kind.name), &kind.parts)),
     );
     all.push(described("measure", None, &[Measure::json_schema]));
     all.extend(protocols);
-    let rest: [(&str, Describe); 6] = [
+    let rest: [(&str, Describe); 7] = [
         ("tune", Tune::json_schema),
         ("theory", theory::Theory::json_schema),
-        ("range", super::range::Range::json_schema),
+        ("range", range::Range::json_schema),
+        ("sample", sample::Settings::json_schema),
         ("precision", Precision::json_schema),
         ("figure", Figure::json_schema),
         ("claim", Claim::json_schema),
@@ -128,6 +135,7 @@ pub(crate) fn json_schema(registry: &Registry) -> Value {
         "protocol": list(by_kind("protocol", &swept, of_protocols)),
         "theory": list(closed(swept(&keys("theory")).into_iter().chain([label]).collect())),
         "sweep": {"type": "object", "description": "Dotted keys, each with a list or a range of values."},
+        "sample": {"type": "object", "properties": keys("sample")},
         "precision": closed(keys("precision")),
         "figure": list(closed(keys("figure"))),
         "claim": list(closed(claim)),

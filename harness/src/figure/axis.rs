@@ -1,7 +1,7 @@
 //! Places values along an axis, and chooses its ends, unit and ticks.
 
 use super::chart::Dimensioned;
-use crate::experiment::Scale;
+use crate::statistics::Scale;
 use crate::text;
 use dtn_sim_core::units::Dimension;
 

@@ -1,7 +1,7 @@
 //! What a figure shows, with no word of where on the page.
 
 use super::style::Style;
-use crate::experiment::Scale;
+use crate::statistics::Scale;
 use crate::text::{self, Sheet};
 use dtn_sim_core::units::Dimension;
 
@@ -21,6 +21,14 @@ pub(crate) struct Panel {
     pub(crate) x: Dimensioned,
     pub(crate) y: Dimensioned,
     pub(crate) series: Vec<Series>,
+    pub(crate) heat: Option<Heat>,
+}
+
+/// A value as a colour, for each name along x and each along y.
+#[derive(Debug, Clone)]
+pub(crate) struct Heat {
+    pub(crate) z: Dimensioned,
+    pub(crate) cells: Vec<([usize; 2], f64)>,
 }
 
 /// What an axis measures.
@@ -63,6 +71,8 @@ pub(crate) enum Shape {
     /// Separate lines, each from one dot to the next.
     Segments,
     Bars,
+    /// Five dots for each box: the least value, the three quartiles and the greatest.
+    Boxes,
     Scatter,
 }
 

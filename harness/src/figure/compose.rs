@@ -1,13 +1,11 @@
 //! Sorts a table's rows into the panels and series of a chart.
 
 use super::chart::{Chart, Dimensioned, Dot, Panel, Series, Shape};
-use super::series;
 use super::style::{Style, Styles};
-use crate::error::BadInput;
-use crate::experiment::{Data, Experiment, Figure, Form};
-use crate::table::{Column, Holds, Table};
+use super::{heat, series};
+use crate::experiment::{Data, Figure, Form, Names};
+use crate::frame::Frame;
 use crate::text;
-use anyhow::Result;
 use dtn_sim_core::unknown_name;
 use indexmap::IndexSet;
 
@@ -15,85 +13,71 @@ const MOST_SERIES: usize = 64;
 const MOST_PANELS: usize = 36;
 
 struct Composer<'a> {
-    experiment: &'a Experiment,
     figure: &'a Figure,
-    table: &'a Table,
     form: Form,
-    x: &'a Column,
+    x: &'a str,
     /// The values of x, if they are shown as names.
     categories: IndexSet<String>,
     series_keys: Vec<&'a str>,
     styles: Styles,
 }
 
-pub(super) fn chart(experiment: &Experiment, figure: &Figure, table: &Table) -> Result<Chart> {
-    let bad = |cause: String| {
-        BadInput(format!("{}: figure `{}`: {cause}", experiment.file.display(), figure.name))
-    };
-    let column = |name: &str| {
-        table.column(name).ok_or_else(|| {
-            bad(unknown_name("column", name, table.columns.iter().map(|column| &column.name)))
-        })
-    };
-    let (x, form, panel_keys) =
-        (column(figure.x())?, figure.kind.unwrap_or(Form::Line), figure.panel.list());
-    let ys =
-        figure.y.list().into_iter().map(|y| column(y).map(Some)).collect::<Result<Vec<_>, _>>()?;
-    let ys = if ys.is_empty() { vec![None] } else { ys };
-    let rows = figure.filter.rows_it_concerns(table, &experiment.protocol_keys());
-    let series_keys = figure
-        .series
-        .as_ref()
-        .map_or_else(|| varying_keys(experiment, figure, table, &rows), |keys| keys.list());
-    let panels = table.groups(&rows, &panel_keys);
-    let series = table.groups(&rows, &series_keys).len();
-    if form != Form::Table && (series > MOST_SERIES || panels.len() * ys.len() > MOST_PANELS) {
-        let limits = format!(
-            "the limit is {MOST_SERIES} series and {MOST_PANELS} panels; narrow it with `where`"
-        );
-        return Err(bad(format!(
-            "{series} series in {} panels; {limits}",
-            panels.len() * ys.len()
-        ))
-        .into());
+/// `styles` are the protocols in the order in which they get colours.
+pub(super) fn chart(figure: &Figure, all: &Frame, styles: &[String]) -> Result<Chart, String> {
+    let (x, form, mut panel_keys) =
+        (figure.x(), figure.kind.unwrap_or(Form::Line), figure.panel.list());
+    let shown = Vec::from_iter([x].into_iter().chain(figure.y.list()).chain(figure.z.as_deref()));
+    if let Some(absent) = shown.iter().find(|name| !all.has(name)) {
+        return Err(unknown_name("column", absent, all.names()));
     }
-    let mut composer = Composer {
-        experiment,
-        figure,
-        table,
-        form,
-        x,
-        categories: IndexSet::new(),
-        series_keys,
-        styles: Styles::new(experiment),
-    };
-    let mut chart = Chart {
-        title: figure.title.clone(),
-        notes: experiment.stand_ins(table, &rows),
-        ..Chart::default()
-    };
+    let ys = Vec::from_iter(figure.y.list().into_iter().map(Some));
+    let ys = if ys.is_empty() { vec![None] } else { ys };
+    let given = figure.series.as_ref().map(Names::list);
+    let needed =
+        [all.keys(), shown, panel_keys.clone(), given.clone().unwrap_or_default(), vec!["seed"]]
+            .concat();
+    let rows = figure.filter.apply(all).select(&needed);
+    let mut series_keys = given.unwrap_or_else(|| varying_keys(figure, &rows));
+    if form == Form::Heatmap {
+        panel_keys.append(&mut series_keys);
+    }
+    let [series, panels] = [&series_keys, &panel_keys].map(|keys| rows.distinct(keys).rows());
+    if form != Form::Table && (series > MOST_SERIES || panels * ys.len() > MOST_PANELS) {
+        return Err(format!(
+            "{series} series in {} panels; the limit is {MOST_SERIES} series and {MOST_PANELS} panels; narrow it with `where`",
+            panels * ys.len()
+        ));
+    }
+    let styles = Styles::new(&rows.legend.protocols, styles);
+    let mut composer =
+        Composer { figure, form, x, categories: IndexSet::new(), series_keys, styles };
+    let mut chart =
+        Chart { title: figure.title.clone(), notes: rows.stand_ins(), ..Chart::default() };
+    let panels = rows.split(&panel_keys);
     for (index, y) in ys.iter().enumerate().take(if figure.overlay { 1 } else { ys.len() }) {
-        for panel_rows in &panels {
-            if form == Form::Bar || x.holds == Holds::Text {
+        for part in &panels {
+            let is_spaced = matches!(form, Form::Bar | Form::Box);
+            if is_spaced || rows.is_text(x) {
                 // Bars leave no gap for a case that their panel lacks. Lines share their axis.
-                let shown = if form == Form::Bar { panel_rows } else { &rows };
-                composer.categories = table
-                    .groups(shown, &[&x.name])
-                    .iter()
-                    .map(|rows| composer.category(rows[0]))
-                    .collect();
+                let values = if is_spaced { part } else { &rows }.distinct(&[x]);
+                composer.categories = (0..values.rows()).map(|row| values.word(x, row)).collect();
             }
-            let mut panel =
-                composer.panel(index, *y, composer.describe(&panel_keys, panel_rows[0]));
-            let drawn = if figure.overlay { 0..ys.len() } else { index..index + 1 };
-            for index in drawn {
-                composer.add_series(&mut panel, panel_rows, index, ys[index])?;
+            let mut panel = composer.panel(part, index, *y, part.phrase(0, &panel_keys));
+            if form == Form::Heatmap {
+                heat::fill(&mut panel, figure, &rows, part)?;
+            } else {
+                let drawn = if figure.overlay { 0..ys.len() } else { index..index + 1 };
+                drawn.for_each(|index| composer.add_series(&mut panel, part, index, ys[index]));
             }
             chart.panels.push(panel);
         }
     }
-    if form == Form::Cdf {
-        chart.panels.iter_mut().for_each(carry_on);
+    match form {
+        Form::Cdf => chart.panels.iter_mut().for_each(carry_on),
+        Form::Box => chart
+            .notes
+            .push("Boxes span the quartiles over the seeds, and whiskers the extremes.".into()),
+        _ => {}
     }
     chart.columns = match chart.panels.len() {
         count if let Some(columns) = figure.columns => count.clamp(1, columns.get().into()),
@@ -114,30 +98,32 @@ pub(super) fn chart(experiment: &Experiment, figure: &Figure, table: &Table) -> 
     Ok(chart)
 }
 
-/// The keys that still tell rows apart once x, the panel and the keys before them are known.
-fn varying_keys<'a>(
-    experiment: &'a Experiment,
-    figure: &Figure,
-    table: &Table,
-    rows: &[usize],
-) -> Vec<&'a str> {
-    let is_swept = experiment.labels().column(figure.x()).is_some();
+/// The keys that still tell rows apart once the axes, the panel and the keys before them are known.
+/// What is sampled is averaged over.
+fn varying_keys<'a>(figure: &Figure, rows: &'a Frame) -> Vec<&'a str> {
+    let is_swept = rows.legend.is_key(figure.x());
     // A line against a metric has a dot for each step of the sweep.
     let against_metric = !is_swept && figure.data == Data::Runs && figure.kind == Some(Form::Line);
-    let candidates = if against_metric { experiment.protocol_keys() } else { experiment.keys() };
-    let firsts: Vec<usize> =
-        table.groups(rows, &experiment.keys()).iter().map(|rows| rows[0]).collect();
+    let candidates = if against_metric { rows.protocol_keys() } else { rows.keys() };
     let (mut known, mut keys) = (figure.panel.list(), Vec::new());
     known.extend(is_swept.then_some(figure.x()));
-    for key in candidates {
-        let (before, is_shown) = (table.groups(&firsts, &known).len(), known.contains(&key));
+    known.extend(figure.y.list().into_iter().filter(|_| figure.z.is_some()));
+    known.retain(|key| !rows.legend.is_sampled(key));
+    let points = rows.distinct(&[&rows.keys()[..], &known].concat());
+    let mut told_apart = points.distinct(&known).rows();
+    for key in candidates.into_iter().filter(|key| !rows.legend.is_sampled(key)) {
+        let (before, is_shown) = (told_apart, known.contains(&key));
         known.push(key);
-        if table.groups(&firsts, &known).len() > before || key == "protocol" && !is_shown {
+        told_apart = points.distinct(&known).rows();
+        if told_apart > before || key == "protocol" && !is_shown {
             keys.push(key);
         }
     }
     // Bars of one protocol each take its colour.
-    if keys.is_empty() && figure.x() == "protocol" && figure.kind == Some(Form::Bar) {
+    if keys.is_empty()
+        && figure.x() == "protocol"
+        && matches!(figure.kind, Some(Form::Bar | Form::Box))
+    {
         vec!["protocol"]
     } else {
         keys
@@ -145,33 +131,21 @@ fn varying_keys<'a>(
 }
 
 impl Composer<'_> {
-    fn category(&self, row: usize) -> String {
-        text::cell(&self.x.cell(row), self.experiment.dimension(&self.x.name))
-    }
-
-    /// "epidemic, buffer 5 MB".
-    fn describe(&self, keys: &[&str], row: usize) -> String {
-        self.experiment.phrase(self.table, row, keys)
-    }
-
-    fn y_label(&self, index: usize, y: Option<&Column>) -> String {
+    fn y_label(&self, index: usize, y: Option<&str>) -> String {
         let default = || {
             y.map_or(
                 if self.form == Form::Cdf { "Cumulative share" } else { "Share" }.into(),
-                |y| text::column_label(&y.name),
+                text::column_label,
             )
         };
         self.figure.y_label.list().get(index).map_or_else(default, ToString::to_string)
     }
 
-    fn panel(&self, index: usize, y: Option<&Column>, title: String) -> Panel {
+    fn panel(&self, rows: &Frame, index: usize, y: Option<&str>, title: String) -> Panel {
         let figure = self.figure;
         let x = Dimensioned {
-            label: figure.x_label.clone().unwrap_or_else(|| text::column_label(&self.x.name)),
-            dimension: self
-                .experiment
-                .dimension(&self.x.name)
-                .filter(|_| self.categories.is_empty()),
+            label: figure.x_label.clone().unwrap_or_else(|| text::column_label(self.x)),
+            dimension: rows.dimension(self.x).filter(|_| self.categories.is_empty()),
             unit: figure.x_unit.clone(),
             scale: figure.x_scale,
             range: Figure::range(figure.x_range.as_ref()),
@@ -179,45 +153,37 @@ impl Composer<'_> {
         };
         let y = Dimensioned {
             label: self.y_label(index, y),
-            dimension: y.map_or(Some(dtn_sim_core::units::Dimension::Share), |y| {
-                self.experiment.dimension(&y.name)
-            }),
+            dimension: y.map_or(Some(dtn_sim_core::units::Dimension::Share), |y| rows.dimension(y)),
             unit: figure.y_unit.clone(),
             scale: figure.y_scale,
             range: Figure::range(figure.y_range.as_ref()),
             names: Vec::new(),
         };
-        Panel { title, x, y, series: Vec::new() }
+        Panel { title, x, y, ..Panel::default() }
     }
 
-    fn add_series(
-        &mut self,
-        panel: &mut Panel,
-        rows: &[usize],
-        index: usize,
-        y: Option<&Column>,
-    ) -> Result<()> {
-        let bins = series::Bins::new(self.x, rows, self.figure);
-        let (groups, before) = (self.table.groups(rows, &self.series_keys), panel.series.len());
+    fn add_series(&mut self, panel: &mut Panel, rows: &Frame, index: usize, y: Option<&str>) {
+        let bins = series::Bins::new(rows, self.figure);
+        let (groups, before) = (rows.split(&self.series_keys), panel.series.len());
         for (position, rows) in groups.iter().enumerate() {
             let (shape, dots) = match (self.form, y) {
-                (Form::Histogram, _) => (Shape::Curve, bins.outline(self.x, rows)),
-                (Form::Cdf, _) | (_, None) => {
-                    (Shape::Curve, series::cumulative(self.x, rows, self.figure))
-                }
+                (Form::Histogram, _) => (Shape::Curve, bins.outline(rows, self.x)),
+                (Form::Cdf, _) | (_, None) => (Shape::Curve, series::cumulative(rows, self.figure)),
                 (Form::Scatter, Some(y)) => (
                     Shape::Scatter,
-                    rows.iter()
-                        .filter_map(|&row| Some(Dot::at(self.x.number(row)?, y.number(row)?)))
+                    rows.numbers(self.x)
+                        .zip(rows.numbers(y))
+                        .filter_map(|(x, y)| Some(Dot::at(x?, y?)))
                         .collect(),
                 ),
-                (_, Some(y)) => self.means(rows, y)?,
+                (Form::Box, Some(y)) => (Shape::Boxes, self.boxes(rows, y)),
+                (_, Some(y)) => self.means(rows, y),
             };
-            let mut label = self.describe(&self.series_keys, rows[0]);
+            let mut label = rows.phrase(0, &self.series_keys);
             let mut protocol = self
                 .series_keys
                 .contains(&"protocol")
-                .then(|| self.table.cell("protocol", rows[0]).to_string());
+                .then(|| rows.cell("protocol", 0).to_string());
             if self.figure.overlay {
                 // What does not depend on the series, such as the truth beside estimates, is drawn once.
                 let same = |other: &Series| other.dots == dots;
@@ -239,7 +205,7 @@ impl Composer<'_> {
             }
             if !dots.is_empty() {
                 let style = self.styles.of(protocol.as_deref(), &label);
-                let label = if self.series_keys == [&self.x.name] { String::new() } else { label };
+                let label = if self.series_keys == [self.x] { String::new() } else { label };
                 panel.series.push(Series { style, label, shape, dots });
             }
         }
@@ -249,42 +215,61 @@ impl Composer<'_> {
         {
             only.style = Style::BACKDROP;
         }
-        Ok(())
     }
 
-    fn overlay_name(&self, index: usize, y: Option<&Column>) -> String {
+    fn overlay_name(&self, index: usize, y: Option<&str>) -> String {
         if index == 0 {
-            y.map(|y| text::column_label(&y.name)).unwrap_or_default()
+            y.map(text::column_label).unwrap_or_default()
         } else {
             self.y_label(index, y)
         }
     }
 
-    fn means(&self, rows: &[usize], y: &Column) -> Result<(Shape, Vec<Dot>)> {
-        let is_metric = self.figure.data == Data::Runs
-            && self.experiment.labels().column(&self.x.name).is_none()
-            && self.x.name != "seed";
-        let groups = self
-            .table
-            .groups(rows, &if is_metric { self.experiment.keys() } else { vec![&*self.x.name] });
-        let position =
-            |rows: &Vec<usize>| match self.categories.get_index_of(&self.category(rows[0])) {
-                Some(index) => index as f64,
-                None => {
-                    rows.iter()
-                        .map(|&row| self.x.number(row).unwrap_or(f64::NAN))
-                        .take(if is_metric { rows.len() } else { 1 })
-                        .sum::<f64>()
-                        / if is_metric { rows.len() as f64 } else { 1.0 }
-                }
-            };
-        let estimates = series::means_over_seeds(self.table, &groups, y, self.figure.data)?;
-        let dots = groups.iter().zip(estimates).filter_map(|(rows, estimate)| {
-            Some(Dot { x: position(rows), y: estimate.mean?, error: estimate.half_width() })
+    /// Where a row stands along x.
+    fn position(&self, rows: &Frame, row: usize) -> f64 {
+        let category = (!self.categories.is_empty())
+            .then(|| self.categories.get_index_of(&rows.word(self.x, row)));
+        category
+            .flatten()
+            .map(|index| index as f64)
+            .or_else(|| rows.cell(self.x, row).number())
+            .unwrap_or(f64::NAN)
+    }
+
+    fn boxes(&self, rows: &Frame, y: &str) -> Vec<Dot> {
+        let seeds = rows.means(&[self.x, "seed"], &[y]);
+        let groups = seeds.groups(&[self.x]);
+        let quartiles = [0.0, 0.25, 0.5, 0.75, 1.0].map(|share| groups.quantile(y, share));
+        let five = |row: usize| {
+            let x = self.position(&groups.keys, row);
+            quartiles
+                .iter()
+                .map(|values| Some(Dot::at(x, values[row]?)))
+                .collect::<Option<Vec<Dot>>>()
+        };
+        (0..groups.keys.rows()).filter_map(five).flatten().collect()
+    }
+
+    fn means(&self, rows: &Frame, y: &str) -> (Shape, Vec<Dot>) {
+        let is_metric =
+            self.figure.data == Data::Runs && !rows.legend.is_key(self.x) && self.x != "seed";
+        let by = if is_metric { rows.keys() } else { vec![self.x] };
+        let (points, estimates) = series::means_over_seeds(rows, &by, y);
+        let positions = if is_metric {
+            let groups = rows.groups(&by);
+            let xs = groups.estimates(self.x).into_iter().zip(&groups.sizes);
+            Vec::from_iter(
+                xs.map(|(x, &seeds)| x.mean.filter(|_| x.count == seeds).unwrap_or(f64::NAN)),
+            )
+        } else {
+            Vec::from_iter((0..points.rows()).map(|row| self.position(&points, row)))
+        };
+        let dots = positions.into_iter().zip(estimates).filter_map(|(x, estimate)| {
+            Some(Dot { x, y: estimate.mean?, error: estimate.half_width() })
         });
         let mut dots: Vec<Dot> = dots.filter(|dot| dot.y.is_finite()).collect();
         if !is_metric && dots.len() == 1 && dots[0].x.is_nan() {
-            return Ok((Shape::Level, dots));
+            return (Shape::Level, dots);
         }
         dots.retain(|dot| !dot.x.is_nan());
         dots.sort_by(|a, b| a.x.total_cmp(&b.x));
@@ -295,7 +280,7 @@ impl Composer<'_> {
         } else {
             Shape::Line
         };
-        Ok((shape, dots))
+        (shape, dots)
     }
 }
 

@@ -58,7 +58,9 @@ impl<'a> Legend<'a> {
             let y = top + LINE * ((index / self.widths.len()) as f64 + 0.5);
             let end = x + SAMPLE_WIDTH - 5.0;
             match series.shape {
-                Shape::Bars => canvas.bar((x + 8.0, y - 6.0), (end, y + 6.0), series.style)?,
+                Shape::Bars | Shape::Boxes => {
+                    canvas.bar((x + 8.0, y - 6.0), (end, y + 6.0), series.style)?
+                }
                 Shape::Scatter => {}
                 _ => canvas.dashed(&[(x, y), (end, y)], series.style)?,
             }
@@ -68,7 +70,10 @@ impl<'a> Legend<'a> {
                     2.0,
                     series.style.dark_colour().mix(1.0),
                 )?;
-            } else if !matches!(series.shape, Shape::Bars | Shape::Level | Shape::Segments) {
+            } else if !matches!(
+                series.shape,
+                Shape::Bars | Shape::Boxes | Shape::Level | Shape::Segments
+            ) {
                 canvas.marker((f64::midpoint(x, end), y), 4.0, series.style)?;
             }
             canvas.text(&series.label, (x + SAMPLE_WIDTH, y), SMALL_TYPE, Anchor::Left)?;

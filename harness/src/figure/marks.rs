@@ -38,6 +38,7 @@ impl Plot<'_, '_> {
         for (index, series) in all.iter().enumerate() {
             match series.shape {
                 Shape::Bars => self.bars(series, index, all)?,
+                Shape::Boxes => self.boxes(series, index, all)?,
                 Shape::Segments => series.dots.chunks(2).try_for_each(|ends| {
                     self.line(
                         &Vec::from_iter(ends.iter().map(|dot| self.spot(dot.x, dot.y))),
@@ -104,8 +105,9 @@ impl Plot<'_, '_> {
             .try_for_each(|(x, y)| self.canvas.line(&[(x - 3.0, y), (x + 3.0, y)], colour, 1.0))
     }
 
-    /// The bars of one category stand side by side, and fill four fifths of its width.
-    fn bars(&self, series: &Series, index: usize, all: &[Series]) -> Result<()> {
+    /// The bars of one category stand side by side, and fill four fifths of its width. This gives
+    /// the left edge of the `index`th series' bar at any x, and the width of each.
+    fn slots(&self, index: usize, all: &[Series]) -> (impl Fn(f64) -> f64, f64) {
         let present = |among: &[Series], x: f64| {
             among.iter().filter(|other| other.dots.iter().any(|dot| dot.x == x)).count() as f64
         };
@@ -115,16 +117,42 @@ impl Plot<'_, '_> {
             .map(|dot| present(all, dot.x))
             .fold(1.0, f64::max);
         let width = ((self.spot(1.0, 1.0).0 - self.spot(0.0, 1.0).0) * 0.8 / most).min(70.0);
+        (
+            move |x| {
+                self.clamp(self.spot(x, 1.0)).0
+                    + width * (present(&all[..index], x) - present(all, x) / 2.0)
+            },
+            width,
+        )
+    }
+
+    fn bars(&self, series: &Series, index: usize, all: &[Series]) -> Result<()> {
+        let (edge, width) = self.slots(index, all);
         for dot in &series.dots {
-            let ((centre, tip), base) =
-                (self.clamp(self.spot(dot.x, dot.y)), self.clamp(self.spot(dot.x, 0.0)).1);
-            let left = centre + width * (present(&all[..index], dot.x) - present(all, dot.x) / 2.0);
+            let (left, [tip, base]) =
+                (edge(dot.x), [dot.y, 0.0].map(|y| self.clamp(self.spot(dot.x, y)).1));
             self.canvas.bar(
                 (left + width * 0.06, tip.min(base)),
                 (left + width * 0.94, tip.max(base)),
                 series.style,
             )?;
             self.interval(dot, left + width / 2.0, BLACK)?;
+        }
+        Ok(())
+    }
+
+    fn boxes(&self, series: &Series, index: usize, all: &[Series]) -> Result<()> {
+        let (edge, width) = self.slots(index, all);
+        for dots in series.dots.as_chunks::<5>().0 {
+            let [least, lower, median, upper, most] =
+                dots.map(|dot| self.clamp(self.spot(dot.x, dot.y)).1);
+            let across = |share: f64| edge(dots[0].x) + width * share;
+            for (end, side) in [(least, lower), (most, upper)] {
+                self.canvas.line(&[(across(0.5), side), (across(0.5), end)], BLACK, 1.0)?;
+                self.canvas.line(&[(across(0.35), end), (across(0.65), end)], BLACK, 1.0)?;
+            }
+            self.canvas.bar((across(0.12), upper), (across(0.88), lower), series.style)?;
+            self.canvas.line(&[(across(0.12), median), (across(0.88), median)], BLACK, 2.0)?;
         }
         Ok(())
     }

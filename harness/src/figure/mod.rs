@@ -5,46 +5,58 @@ mod canvas;
 pub(crate) mod chart;
 mod compose;
 mod convert;
+mod drawn;
+mod heat;
 mod legend;
 mod marks;
 mod paint;
 mod series;
 pub(crate) mod style;
 
+pub(crate) use paint::svg;
 pub(crate) use series::tails;
 
-use crate::experiment::{Experiment, Figure, Form};
+use crate::error::{BadInput, Checked};
+use crate::experiment::{Experiment, Figure, Folders, Form};
 use crate::output;
 use crate::results::Results;
 use anyhow::Result;
 use rayon::prelude::*;
-use std::path::Path;
 
-/// Draws every figure of `experiment` into `folder`.
-pub(crate) fn draw_all(experiment: &Experiment, results: &Results, folder: &Path) -> Result<()> {
-    let charts = experiment
-        .figures
-        .iter()
-        .map(|figure| compose::chart(experiment, figure, results.view(figure.data)));
-    let charts = charts.collect::<Result<Vec<_>>>()?;
+/// What one of an experiment's figures shows.
+pub(crate) fn compose(
+    experiment: &Experiment,
+    figure: &Figure,
+    results: &Results,
+) -> Checked<chart::Chart> {
+    compose::chart(figure, results.view(figure.data), &experiment.about.styles).map_err(|cause| {
+        BadInput(format!("{}: figure `{}`: {cause}", experiment.file.display(), figure.name))
+    })
+}
+
+/// Draws every figure of `experiment`, and removes those that it drew before and no longer makes.
+pub(crate) fn draw_all(
+    experiment: &Experiment,
+    results: &Results,
+    folders: &Folders,
+) -> Result<()> {
+    let charts = experiment.figures.iter().map(|figure| compose(experiment, figure, results));
+    let charts = charts.collect::<Checked<Vec<_>>>()?;
     charts.par_iter().zip(&experiment.figures).try_for_each(|(chart, figure)| {
-        let path = |extension: &str| folder.join(format!("{}.{extension}", figure.name));
+        let path = |extension: &str| folders.plots.join(format!("{}.{extension}", figure.name));
         if figure.kind == Some(Form::Table) {
             let sheet = chart.to_sheet();
             output::write(&path("tex"), sheet.latex())?;
             return output::write(&path("md"), sheet.markdown());
         }
         draw(chart, path)
-    })
-}
-
-/// What a figure shows, as a table.
-pub(crate) fn sheet(
-    experiment: &Experiment,
-    figure: &Figure,
-    results: &Results,
-) -> Result<crate::text::Sheet> {
-    Ok(compose::chart(experiment, figure, results.view(figure.data))?.to_sheet())
+    })?;
+    let files = experiment.figures.iter().flat_map(|figure| {
+        let extensions: &[&str] =
+            if figure.kind == Some(Form::Table) { &["tex", "md"] } else { &["svg", "png", "pdf"] };
+        extensions.iter().map(|extension| format!("{}.{extension}", figure.name))
+    });
+    drawn::renew(folders, &Vec::from_iter(files))
 }
 
 /// Writes a chart as SVG, PNG and PDF, at the `path` for each extension.

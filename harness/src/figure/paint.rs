@@ -3,6 +3,7 @@
 use super::axis::Axis;
 use super::canvas::{self, Anchor, Canvas, LINE, SMALL_TYPE, Spot, TYPE, text_width, wrap};
 use super::chart::{Chart, Dot, Panel};
+use super::heat;
 use super::legend::Legend;
 use super::marks::Plot;
 use anyhow::Result;
@@ -17,6 +18,7 @@ const GRID: RGBColor = RGBColor(225, 225, 225);
 
 /// A panel with its axes chosen and its text measured.
 struct Fitted<'a> {
+    chart: &'a Chart,
     panel: &'a Panel,
     x: Axis,
     y: Axis,
@@ -56,12 +58,13 @@ impl<'a> Fitted<'a> {
         let widest =
             y.ticks.iter().map(|(_, text)| text_width(text, SMALL_TYPE)).fold(0.0, f64::max);
         let left = MARGIN + LINE * y_label.len() as f64 + widest + 12.0;
-        let room = (PANEL_WIDTH - left - 2.0 * MARGIN) / x.ticks.len().max(1) as f64 - 5.0;
+        let named = x.ticks.iter().filter(|(_, text)| !text.is_empty()).count();
+        let room = (right(panel) - left) / named.max(1) as f64 - 5.0;
         let lines: Vec<Vec<String>> =
             x.ticks.iter().map(|(_, text)| wrap(text, SMALL_TYPE, room)).collect();
         let fits = panel.x.names.is_empty()
             || lines.iter().flatten().all(|line| text_width(line, SMALL_TYPE) <= room);
-        Self { panel, x, y, y_label, x_ticks: fits.then_some(lines), left }
+        Self { chart, panel, x, y, y_label, x_ticks: fits.then_some(lines), left }
     }
 
     fn tick_height(&self) -> f64 {
@@ -94,12 +97,14 @@ impl<'a> Fitted<'a> {
     fn draw(&self, canvas: &Canvas<'_>, corner: Spot) -> Result<()> {
         let heading = self.heading();
         let (left, top) = (corner.0 + self.left, corner.1 + LINE * heading.len() as f64 + 8.0);
-        let (right, bottom) = (corner.0 + PANEL_WIDTH - 2.0 * MARGIN, top + PLOT_HEIGHT);
+        let (right, bottom) = (corner.0 + right(self.panel), top + PLOT_HEIGHT);
         let centre = f64::midpoint(left, right);
         stack(canvas, &heading, (centre, corner.1 + 2.0), TYPE, Anchor::Centre)?;
         for (position, text) in &self.y.ticks {
             let y = bottom - position * PLOT_HEIGHT;
-            canvas.line(&[(left, y), (right, y)], GRID, 0.8)?;
+            if self.panel.heat.is_none() {
+                canvas.line(&[(left, y), (right, y)], GRID, 0.8)?;
+            }
             canvas.line(&[(left - 4.0, y), (left, y)], BLACK, 1.0)?;
             canvas.text(text, (left - 7.0, y), SMALL_TYPE, Anchor::Right)?;
         }
@@ -136,6 +141,7 @@ impl<'a> Fitted<'a> {
             bottom_right: (right, bottom),
         }
         .draw(&self.panel.series)?;
+        heat::paint(canvas, self.chart, self.panel, (left, top), (right, bottom))?;
         canvas.line(&[(left, top), (left, bottom), (right, bottom)], BLACK, 1.0)?;
         for x in self
             .x
@@ -147,6 +153,11 @@ impl<'a> Fitted<'a> {
         }
         Ok(())
     }
+}
+
+/// Where a panel's plot ends.
+fn right(panel: &Panel) -> f64 {
+    PANEL_WIDTH - 2.0 * MARGIN - if panel.heat.is_some() { heat::BAR_WIDTH } else { 0.0 }
 }
 
 /// Lines of text, one below the other, from `top`.
@@ -162,7 +173,7 @@ fn stack(
     })
 }
 
-pub(super) fn svg(chart: &Chart) -> Result<String> {
+pub(crate) fn svg(chart: &Chart) -> Result<String> {
     let panels: Vec<Fitted<'_>> =
         chart.panels.iter().map(|panel| Fitted::new(chart, panel)).collect();
     let (columns, panel_height) =

@@ -2,51 +2,31 @@
 
 use super::chart::{Chart, Dimensioned, Dot, Panel, Series, Shape};
 use super::style::Style;
-use crate::experiment::{Data, Figure, Scale};
-use crate::results::aggregate;
-use crate::statistics::Estimate;
-use crate::table::{Column, Table};
-use anyhow::Result;
+use crate::experiment::Figure;
+use crate::frame::Frame;
+use crate::statistics::{Estimate, Scale};
 use dtn_sim_core::units::{Dimension, Time};
 
-/// The mean of `y` in each group. Seeds are the independent trials, so rows that share one are
-/// averaged first.
-pub(super) fn means_over_seeds(
-    table: &Table,
-    groups: &[Vec<usize>],
-    y: &Column,
-    data: Data,
-) -> Result<Vec<Estimate>> {
-    let by_seed: Vec<Vec<Vec<usize>>> =
-        groups.iter().map(|rows| table.groups(rows, &["seed"])).collect();
-    if data == Data::Runs && by_seed.iter().flatten().all(|rows| rows.len() == 1) {
-        return Ok(aggregate(&[y], groups)?.concat());
-    }
-    let mean = |rows: &Vec<usize>| {
-        let (sum, count) = rows
-            .iter()
-            .filter_map(|&row| y.number(row))
-            .fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
-        Some(sum / count)
-    };
-    let means = Column::numbers(&y.name, by_seed.iter().flatten().map(mean));
-    let mut next = 0..;
-    let groups: Vec<Vec<usize>> =
-        by_seed.iter().map(|seeds| next.by_ref().take(seeds.len()).collect()).collect();
-    Ok(aggregate(&[&means], &groups)?.concat())
+/// Each combination of `keys`, and the mean of `y` there. Seeds are the independent trials, so
+/// rows that share one are averaged first.
+pub(super) fn means_over_seeds(rows: &Frame, keys: &[&str], y: &str) -> (Frame, Vec<Estimate>) {
+    let seeds = rows.means(&[keys, &["seed"]].concat(), &[y]);
+    let groups = seeds.groups(keys);
+    let estimates = groups.estimates(y);
+    (groups.keys, estimates)
 }
 
-fn values(column: &Column, rows: &[usize], scale: Scale) -> impl Iterator<Item = f64> {
-    rows.iter()
-        .filter_map(|&row| column.number(row))
+fn values(rows: &Frame, name: &str, scale: Scale) -> impl Iterator<Item = f64> {
+    rows.numbers(name)
+        .flatten()
         .filter(move |&value| value.is_finite() && (scale == Scale::Linear || value > 0.0))
 }
 
 /// The empirical distribution as a staircase, of at most a few hundred steps.
-pub(super) fn cumulative(column: &Column, rows: &[usize], figure: &Figure) -> Vec<Dot> {
-    let mut sorted: Vec<f64> = values(column, rows, Scale::Linear).collect();
+pub(super) fn cumulative(rows: &Frame, figure: &Figure) -> Vec<Dot> {
+    let mut sorted: Vec<f64> = values(rows, figure.x(), Scale::Linear).collect();
     sorted.sort_by(f64::total_cmp);
-    let total = if figure.of_all { rows.len() } else { sorted.len() } as f64;
+    let total = if figure.of_all { rows.rows() } else { sorted.len() } as f64;
     let (stride, mut dots) = (sorted.len().div_ceil(400), Vec::new());
     for (index, &value) in sorted.iter().enumerate() {
         if stride == 1 || index == 0 {
@@ -87,6 +67,7 @@ pub(crate) fn tails(sets: [(&str, Vec<Time>); 2]) -> Chart {
             x: axis(label, Dimension::Time),
             y: axis("Share at least this long", Dimension::Share),
             series,
+            heat: None,
         }
     };
     Chart { panels: sets.map(panel).into(), columns: 2, ..Chart::default() }
@@ -101,10 +82,10 @@ pub(super) struct Bins {
 }
 
 impl Bins {
-    pub(super) fn new(column: &Column, rows: &[usize], figure: &Figure) -> Self {
+    pub(super) fn new(rows: &Frame, figure: &Figure) -> Self {
         let (scale, count) = (figure.x_scale, figure.bins.unwrap_or(40));
         let spanned = || {
-            values(column, rows, scale)
+            values(rows, figure.x(), scale)
                 .fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)))
         };
         let (low, high) = Figure::range(figure.x_range.as_ref()).unwrap_or_else(spanned);
@@ -118,10 +99,10 @@ impl Bins {
     }
 
     /// The outline of the histogram: each bin's share of all values, those out of range included.
-    pub(super) fn outline(&self, column: &Column, rows: &[usize]) -> Vec<Dot> {
+    pub(super) fn outline(&self, rows: &Frame, x: &str) -> Vec<Dot> {
         let (mut counts, total) =
-            (vec![0.0; self.count], values(column, rows, Scale::Linear).count() as f64);
-        for position in values(column, rows, self.scale)
+            (vec![0.0; self.count], values(rows, x, Scale::Linear).count() as f64);
+        for position in values(rows, x, self.scale)
             .map(|value| (self.scale.apply(value) - self.low) / self.width)
         {
             if (0.0..=self.count as f64 + 1e-9).contains(&position) {

@@ -1,6 +1,5 @@
 //! Colours, markers and dashes. Series differ in all three, so that they survive print in grey.
 
-use crate::experiment::Experiment;
 use indexmap::IndexSet;
 use plotters::style::RGBColor;
 
@@ -86,16 +85,9 @@ pub(super) struct Styles {
 }
 
 impl Styles {
-    pub(super) fn new(experiment: &Experiment) -> Self {
-        let labels = experiment
-            .labels()
-            .column("protocol")
-            .into_iter()
-            .flat_map(|column| column.cells())
-            .map(|cell| cell.to_string());
-        let present: IndexSet<String> = labels.collect();
-        let protocols: IndexSet<String> =
-            experiment.about.styles.iter().chain(&present).cloned().collect();
+    /// For the protocols that are `present`. Those in `order` get their colours first.
+    pub(super) fn new(present: &[String], order: &[String]) -> Self {
+        let protocols: IndexSet<String> = order.iter().chain(present).cloned().collect();
         let reserved = present.iter().filter_map(|label| protocols.get_index_of(label)).collect();
         Self { protocols, reserved, given: Vec::new() }
     }

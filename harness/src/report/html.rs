@@ -8,6 +8,7 @@ use crate::results::Results;
 use crate::sweep::Identity;
 use crate::text::{Sheet, html};
 use anyhow::Result;
+use rayon::prelude::*;
 use serde_json::Value;
 use std::path::Path;
 
@@ -86,7 +87,7 @@ impl Page<'_> {
 
     fn figure(&self, figure: &Figure, results: &Results) -> Result<String> {
         let body = if figure.kind == Some(Form::Table) {
-            figure::sheet(self.experiment, figure, results)?.html()
+            figure::compose(self.experiment, figure, results)?.to_sheet().html()
         } else {
             std::fs::read_to_string(self.plots.join(format!("{}.svg", figure.name)))?
         };
@@ -135,7 +136,12 @@ impl Page<'_> {
     /// Each table with its defaults filled in: what all its forms share, and then the rest of each.
     fn settings(&self) -> String {
         let part = |(name, variants): (&str, Vec<&Value>)| {
-            let is_shared = |key: &str| variants.iter().all(|other| other[key] == variants[0][key]);
+            let keys = variants.first().and_then(|first| first.as_object()).into_iter().flatten();
+            let common = keys.filter(|&(key, value)| {
+                variants.par_iter().with_min_len(256).all(|other| other[key] == *value)
+            });
+            let common = Vec::from_iter(common.map(|(key, _)| key.as_str()));
+            let is_shared = |key: &str| common.contains(&key);
             let line = |settings: &Value, shared: bool| {
                 let keys = settings.as_object().into_iter().flatten();
                 let keys = keys.filter(|(key, value)| !value.is_null() && is_shared(key) == shared);

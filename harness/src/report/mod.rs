@@ -1,5 +1,6 @@
 //! Pages for people, generated from results.
 
 pub(crate) mod html;
+pub(crate) mod publish;
 pub(crate) mod reproduction;
 pub(crate) mod story;

@@ -218,6 +218,7 @@ impl<'a> Story<'a> {
         ];
         let series = series.into_iter().enumerate().filter(|(_, (.., dots))| !dots.is_empty());
         let panel = Panel {
+            heat: None,
             title: format!(
                 "Message {}, from {} to {}",
                 self.id.0,

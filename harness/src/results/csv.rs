@@ -1,6 +1,6 @@
-//! Tables as CSV.
+//! Frames as CSV. polars' writer would spell numbers otherwise, and let text pass for a formula.
 
-use crate::table::{Cell, Table};
+use crate::frame::{Cell, Frame, column};
 use anyhow::Result;
 use std::borrow::Cow;
 use std::fmt::Write;
@@ -12,14 +12,15 @@ pub(crate) fn inert(text: &str) -> Cow<'_, str> {
     if is_formula { format!("'{text}").into() } else { text.into() }
 }
 
-pub(crate) fn write(table: &Table, header: bool, sink: impl std::io::Write) -> Result<()> {
+pub(crate) fn write(frame: &Frame, header: bool, sink: impl std::io::Write) -> Result<()> {
     let (mut writer, mut number) = (csv::Writer::from_writer(sink), String::new());
     if header {
-        writer.write_record(table.columns.iter().map(|column| inert(&column.name).into_owned()))?;
+        writer.write_record(frame.names().into_iter().map(|name| inert(name).into_owned()))?;
     }
-    for row in 0..table.rows() {
-        for column in &table.columns {
-            match column.cell(row) {
+    let mut columns = Vec::from_iter(frame.data.columns().iter().map(column::cells));
+    for _ in 0..frame.rows() {
+        for cell in columns.iter_mut().filter_map(Iterator::next) {
+            match cell {
                 Cell::Text(text) => writer.write_field(&*inert(&text))?,
                 other => {
                     number.clear();

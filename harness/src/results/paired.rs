@@ -1,41 +1,44 @@
 //! Values by seed, and comparisons that pair them. Runs with one seed share their contacts and
 //! messages, so a paired difference has a far narrower interval than the two means.
 
+use crate::frame::{Frame, column};
 use crate::statistics::Estimate;
-use crate::table::{Column, Table};
-use std::collections::BTreeMap;
 
-/// A value for each seed. One from theory has no seed, and pairs with every seed.
-#[derive(Debug, Clone, Default, PartialEq)]
-pub(crate) struct BySeed(BTreeMap<Option<u64>, f64>);
+const SEED: &str = "seed";
+const VALUE: &str = "value";
+
+/// A value for each seed, where that is defined. One from theory has no seed, and pairs with every seed.
+#[derive(Debug, Clone)]
+pub(crate) struct BySeed(Frame);
 
 impl BySeed {
-    /// What `statistic` makes of each seed's share of `rows`, where that is defined.
-    pub(crate) fn with(
-        table: &Table,
-        rows: &[usize],
-        statistic: impl Fn(&[usize]) -> Option<f64>,
-    ) -> Self {
-        let entry = |rows: &Vec<usize>| {
-            Some((table.cell("seed", rows[0]).number().map(|seed| seed as u64), statistic(rows)?))
-        };
-        Self(table.groups(rows, &["seed"]).iter().filter_map(entry).collect())
+    fn new(seeds: &Frame, values: impl IntoIterator<Item = Option<f64>>) -> Self {
+        let values = column::numbers(VALUE, values);
+        let is_defined = values.is_not_null();
+        Self(seeds.select(&[SEED]).and([values]).filter(&is_defined))
     }
 
-    /// The mean of `column` in each seed.
-    pub(crate) fn means(table: &Table, rows: &[usize], column: &Column) -> Self {
-        Self::with(table, rows, |rows| {
-            Estimate::of(rows.iter().filter_map(|&row| column.number(row))).mean
-        })
+    /// The mean of a column in each seed.
+    pub(crate) fn means(rows: &Frame, name: &str) -> Self {
+        let seeds = rows.groups(&[SEED]);
+        Self::new(&seeds.keys, seeds.estimates(name).iter().map(|estimate| estimate.mean))
+    }
+
+    /// Pearson's correlation of two columns in each seed.
+    pub(crate) fn correlations(rows: &Frame, names: [&str; 2]) -> Self {
+        Self::new(
+            &rows.distinct(&[SEED]),
+            rows.split(&[SEED]).iter().map(|rows| correlation(rows, names)),
+        )
     }
 
     /// Whether it comes from theory alone, and so has no error.
     pub(crate) fn is_exact(&self) -> bool {
-        self.0.contains_key(&None)
+        self.0.column(SEED).is_some_and(|seeds| seeds.has_nulls())
     }
 
-    pub(crate) fn values(&self) -> impl Iterator<Item = f64> + Clone {
-        self.0.values().copied()
+    pub(crate) fn values(&self) -> impl Iterator<Item = f64> + Clone + use<> {
+        Vec::from_iter(self.0.numbers(VALUE).flatten()).into_iter()
     }
 
     pub(crate) fn estimate(&self) -> Estimate {
@@ -43,14 +46,20 @@ impl BySeed {
     }
 
     fn zip(&self, other: &Self, combine: impl Fn(f64, f64) -> f64) -> Self {
-        let value =
-            |side: &Self, seed: &Option<u64>| side.0.get(seed).or(side.0.get(&None)).copied();
-        let seeds = if self.0.contains_key(&None) { other.0.keys() } else { self.0.keys() };
-        Self(
-            seeds
-                .filter_map(|seed| Some((*seed, combine(value(self, seed)?, value(other, seed)?))))
-                .collect(),
-        )
+        let exact = |side: &Self| side.values().next().filter(|_| side.is_exact());
+        match (exact(self), exact(other)) {
+            (Some(ours), _) => {
+                Self::new(&other.0, other.values().map(|theirs| Some(combine(ours, theirs))))
+            }
+            (_, Some(theirs)) => {
+                Self::new(&self.0, self.values().map(|ours| Some(combine(ours, theirs))))
+            }
+            _ => {
+                let pairs = self.0.paired(&other.0, &[SEED]);
+                let values = pairs.numbers(VALUE).zip(pairs.numbers(&format!("{VALUE}_right")));
+                Self::new(&pairs, values.map(|(ours, theirs)| Some(combine(ours?, theirs?))))
+            }
+        }
     }
 
     pub(crate) fn minus(&self, other: &Self) -> Self {
@@ -63,15 +72,16 @@ impl BySeed {
         let [ours, theirs] = [self.zip(other, |ours, _| ours), self.zip(other, |_, theirs| theirs)]
             .map(|side| side.estimate().mean);
         let Some((ours, theirs)) = ours.zip(theirs).filter(|(_, theirs)| *theirs != 0.0) else {
-            return Self::default();
+            return Self(self.0.slice(0, 0));
         };
         self.zip(other, |a, b| ours / theirs + (a - ours / theirs * b) / theirs)
     }
 }
 
-/// Pearson's correlation over the rows that have both values.
-pub(crate) fn correlation(a: &Column, b: &Column, rows: &[usize]) -> Option<f64> {
-    let pairs = || rows.iter().filter_map(|&row| a.number(row).zip(b.number(row)));
+/// Over the rows that have both values.
+fn correlation(rows: &Frame, [a, b]: [&str; 2]) -> Option<f64> {
+    let pairs = Vec::from_iter(rows.numbers(a).zip(rows.numbers(b)).filter_map(|(a, b)| a.zip(b)));
+    let pairs = || pairs.iter().copied();
     let (xs, ys) =
         (Estimate::of(pairs().map(|pair| pair.0)), Estimate::of(pairs().map(|pair| pair.1)));
     let (x_mean, y_mean) = (xs.mean?, ys.mean?);

@@ -1,107 +1,115 @@
 //! A row for each point: every metric's mean, deviation, interval and count over the seeds.
 
-use super::{aggregate, csv};
-use crate::experiment::Experiment;
+use super::Results;
+use crate::experiment::Precision;
+use crate::frame::{Frame, column};
 use crate::statistics::Estimate;
-use crate::table::{Column, Holds, Table};
 use crate::text::{self, Sheet};
-use anyhow::Result;
 
 /// Points summarised at once, which bounds the memory.
 const BATCH: usize = 20_000;
 
-/// Each point's rows in a table of runs.
-pub(crate) fn points(experiment: &Experiment, runs: &Table) -> Vec<Vec<usize>> {
-    runs.groups(&runs.all_rows(), &experiment.grid.keys())
+/// The points of a frame of runs, whose runs stand together.
+pub(crate) struct Summary<'a> {
+    results: &'a Results,
+    /// How many runs each has.
+    sizes: Vec<usize>,
 }
 
-pub(crate) fn write_csv(
-    experiment: &Experiment,
-    runs: &Table,
-    points: &[Vec<usize>],
-    mut sink: impl std::io::Write,
-) -> Result<()> {
-    let metrics: Vec<&Column> =
-        experiment.metrics().filter_map(|metric| runs.column(metric.name)).collect();
-    for (batch, points) in points.chunks(BATCH).enumerate() {
-        let firsts: Vec<usize> = points.iter().map(|rows| rows[0]).collect();
-        let mut columns: Vec<Column> = experiment
-            .grid
-            .keys()
-            .iter()
-            .filter_map(|key| runs.column(key))
-            .map(|column| column.take(&firsts))
-            .collect();
-        columns.push(Column::new(
-            "n",
-            Holds::WholeNumbers,
-            points.iter().map(|rows| Some(rows.len() as f64)),
-        ));
-        for (metric, estimates) in metrics.iter().zip(aggregate(&metrics, points)?) {
-            let part = |suffix: &str, value: fn(&Estimate) -> Option<f64>| {
-                Column::numbers(
-                    &format!("{}_{suffix}", metric.name),
-                    estimates.iter().map(|estimate| value(estimate).map(ten_digits)),
-                )
-            };
-            columns.extend([
-                part("mean", |e| e.mean),
-                part("sd", |e| e.deviation),
-                part("ci95", Estimate::half_width),
-                part("n", |e| Some(e.count as f64)),
-            ]);
-        }
-        csv::write(&Table { columns }, batch == 0, &mut sink)?;
+impl<'a> Summary<'a> {
+    pub(crate) fn new(results: &'a Results) -> Self {
+        Self { results, sizes: results.runs.groups(&results.runs.keys()).sizes }
     }
-    Ok(())
+
+    pub(crate) fn points(&self) -> usize {
+        self.sizes.len()
+    }
+
+    /// The runs of so many points at a time.
+    fn runs(&self, points: usize) -> impl Iterator<Item = Frame> {
+        self.sizes.chunks(points).scan(0, |first, sizes| {
+            let rows = sizes.iter().sum();
+            *first += rows;
+            Some(self.results.runs.slice(*first - rows, rows))
+        })
+    }
+
+    /// The summary in parts.
+    pub(crate) fn batches(&self) -> impl Iterator<Item = Frame> {
+        self.runs(BATCH).map(|runs| frame(&runs, &self.results.metrics))
+    }
+
+    /// How many points used all the seeds that `[precision]` allows, and still fall short of it.
+    pub(crate) fn imprecise(&self, precision: &Precision) -> usize {
+        let runs = &self.results.runs;
+        let estimates = runs.groups(&runs.keys()).estimates(&precision.metric);
+        let points = self.sizes.iter().zip(&estimates);
+        points
+            .filter(|&(&seeds, estimate)| {
+                seeds >= precision.max_seeds.get() && !precision.is_met(estimate)
+            })
+            .count()
+    }
+
+    /// The headline metrics of the first so many points, worded for people. Delay stands beside
+    /// delivery, since it counts only what arrived.
+    pub(crate) fn headline(&self, points: usize) -> Sheet {
+        let runs = self.runs(points).next().unwrap_or_else(|| self.results.runs.clone());
+        sheet(&runs, &["delivery_ratio", "delay_mean_s", "transmissions", "overhead_ratio"])
+    }
 }
 
-/// How many points used all the seeds that `[precision]` allows, and still fall short of it.
-pub(crate) fn imprecise(experiment: &Experiment, runs: &Table, points: &[Vec<usize>]) -> usize {
-    let Some(precision) = &experiment.precision else { return 0 };
-    let estimate = |rows: &[usize]| {
-        Estimate::of(rows.iter().filter_map(|&row| runs.cell(&precision.metric, row).number()))
+/// Each point of `runs` with these metrics.
+pub(crate) fn frame(runs: &Frame, metrics: &[&str]) -> Frame {
+    let points = runs.groups(&runs.keys());
+    let mut columns = vec![column::counts("n", points.sizes.iter().copied())];
+    for metric in metrics.iter().filter(|metric| runs.has(metric)) {
+        let estimates = points.estimates(metric);
+        let part = |suffix: &str, value: fn(&Estimate) -> Option<f64>| {
+            column::numbers(
+                &format!("{metric}_{suffix}"),
+                estimates.iter().map(|estimate| value(estimate).map(ten_digits)),
+            )
+        };
+        columns.extend([
+            part("mean", |e| e.mean),
+            part("sd", |e| e.deviation),
+            part("ci95", Estimate::half_width),
+            column::counts(&format!("{metric}_n"), estimates.iter().map(|estimate| estimate.count)),
+        ]);
+    }
+    points.keys.and(columns)
+}
+
+/// The same, worded for people.
+pub(crate) fn sheet(runs: &Frame, metrics: &[&str]) -> Sheet {
+    let (keys, metrics) =
+        (runs.keys(), Vec::from_iter(metrics.iter().filter(|metric| runs.has(metric))));
+    let points = runs.groups(&keys);
+    let mut rows = vec![Vec::new(); points.sizes.len()];
+    let mut add = |words: &mut dyn Iterator<Item = String>| {
+        rows.iter_mut().zip(words).for_each(|(row, word)| row.push(word))
     };
-    points
-        .iter()
-        .filter(|rows| {
-            rows.len() >= precision.max_seeds.get() && !precision.is_met(&estimate(rows))
-        })
-        .count()
+    for key in &keys {
+        let dimension = runs.dimension(key);
+        add(&mut points.keys.cells(key).map(|cell| text::cell(&cell, dimension)));
+    }
+    add(&mut points.sizes.iter().map(ToString::to_string));
+    for metric in &metrics {
+        let dimension = runs.dimension(metric);
+        add(&mut points
+            .estimates(metric)
+            .iter()
+            .map(|estimate| text::estimate(estimate, dimension)));
+    }
+    let header = keys.iter().chain(&["seeds"]).map(ToString::to_string);
+    Sheet {
+        header: header.chain(metrics.iter().map(|metric| text::column_label(metric))).collect(),
+        rows,
+        left_aligned: keys.len(),
+    }
 }
 
 fn ten_digits(value: f64) -> f64 {
     if value.fract() == 0.0 { value } else { format!("{value:.9e}").parse().unwrap_or(value) }
-}
-
-/// The headline metrics of each of `points`, worded for people. Delay stands beside delivery,
-/// since it counts only what arrived.
-pub(crate) fn headline(
-    experiment: &Experiment,
-    runs: &Table,
-    points: &[Vec<usize>],
-) -> Result<Sheet> {
-    let keys = experiment.grid.keys();
-    let metrics: Vec<&Column> =
-        ["delivery_ratio", "delay_mean_s", "transmissions", "overhead_ratio"]
-            .iter()
-            .filter_map(|name| runs.column(name))
-            .collect();
-    let mut header: Vec<String> = keys.iter().map(ToString::to_string).collect();
-    header.push("seeds".into());
-    header.extend(metrics.iter().map(|metric| text::column_label(&metric.name)));
-    let estimates = aggregate(&metrics, points)?;
-    let row = |(point, rows): (usize, &Vec<usize>)| {
-        let labels =
-            keys.iter().map(|key| text::cell(&runs.cell(key, rows[0]), experiment.dimension(key)));
-        let values = metrics.iter().zip(&estimates).map(|(metric, estimates)| {
-            text::estimate(&estimates[point], experiment.dimension(&metric.name))
-        });
-        labels.chain([rows.len().to_string()]).chain(values).collect()
-    };
-    Ok(Sheet {
-        header,
-        rows: points.iter().enumerate().map(row).collect(),
-        left_aligned: keys.len(),
-    })
 }

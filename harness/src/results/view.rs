@@ -1,43 +1,54 @@
 //! The runs as figures and claims see them.
 
-use super::summary;
 use crate::experiment::Experiment;
-use crate::statistics::Estimate;
+use crate::frame::{Frame, column, sound};
 use crate::sweep::contests;
-use crate::table::{Cell, Column, Table};
+use polars::prelude::{BooleanChunked, Column};
 
-/// `runs` without the variants that lost a tuning, and with the rows of theory; None if there are
-/// neither. A winner's parameters are blanked, so that it is one series along the sweep.
-pub(super) fn view(experiment: &Experiment, runs: &Table) -> Option<Table> {
-    if experiment.tunes.iter().all(Option::is_none) && experiment.grid.theory.rows() == 0 {
-        return None;
-    }
-    let points = summary::points(experiment, runs);
-    let (mut lost, mut won) = (vec![false; runs.rows()], vec![false; runs.rows()]);
-    for (tune, rivals) in
-        contests(experiment).filter(|_| points.len() == experiment.grid.points.len())
-    {
-        let trials = |point: usize| points[point].iter().take(tune.trial_seeds(experiment));
-        let winner = tune.winner(&rivals, |point, metric| {
-            Estimate::of(trials(point).filter_map(|&row| runs.cell(metric, row).number())).mean
-        });
-        for point in rivals {
-            points[point]
-                .iter()
-                .for_each(|&row| (lost[row], won[row]) = (point != winner, point == winner));
-        }
-    }
-    let kept: Vec<usize> = (0..runs.rows()).filter(|&row| !lost[row]).collect();
-    let parameters = &experiment.protocol_keys()[1..];
-    let column = |column: &Column| match parameters.contains(&column.name.as_str()) {
-        true => Column::new(
-            &column.name,
-            column.holds,
-            kept.iter().map(|&row| if won[row] { Cell::Empty } else { column.cell(row) }),
-        ),
-        false => column.take(&kept),
+/// `runs` without the variants that lost a tuning, and with the rows of theory.
+pub(super) fn view(experiment: &Experiment, runs: &Frame) -> Frame {
+    let tuned = if experiment.tunes.iter().all(Option::is_none) {
+        runs.clone()
+    } else {
+        winners(experiment, runs)
     };
-    let mut view = Table { columns: runs.columns.iter().map(column).collect() };
-    view.append(&experiment.grid.theory);
-    Some(view)
+    if experiment.grid.theory.rows() == 0 { tuned } else { tuned.above(&experiment.grid.theory) }
+}
+
+/// A winner's parameters are blanked, so that it is one series along the sweep.
+fn winners(experiment: &Experiment, runs: &Frame) -> Frame {
+    let (labels, keys) = (&experiment.grid.labels, runs.keys());
+    // For each point in a contest, whether it won.
+    let mut verdicts = vec![None; labels.rows()];
+    let mut trials = std::collections::BTreeMap::new();
+    for (tune, rivals) in contests(experiment) {
+        let (means, rows) =
+            &*trials.entry(experiment.grid.points[rivals[0]].entry).or_insert_with(|| {
+                let seeds = experiment.seeds[..tune.trial_seeds(experiment)]
+                    .iter()
+                    .map(|&seed| seed as usize);
+                let tried =
+                    runs.paired(&Frame::new(vec![column::counts("seed", seeds)]), &["seed"]);
+                let means = tried.means(&keys, &["delivery_ratio", &tune.least]);
+                let rows = labels.rows_in(&means, &keys);
+                (means, rows)
+            });
+        let winner =
+            tune.winner(&rivals, |point, metric| means.cell(metric, rows[point]?).number());
+        rivals.into_iter().for_each(|point| verdicts[point] = Some(point == winner));
+    }
+    let points = runs.rows_in(labels, &keys);
+    let unless = |verdict: bool| {
+        BooleanChunked::from_iter(
+            points.iter().map(|point| point.and_then(|point| verdicts[point]) != Some(verdict)),
+        )
+    };
+    let (has_not_won, parameters) = (unless(true), runs.protocol_keys());
+    let blanked = parameters.iter().skip(1).filter_map(|name| runs.column(name)).map(|column| {
+        sound(column.zip_with(
+            &has_not_won,
+            &Column::full_null(column.name().clone(), column.len(), column.dtype()),
+        ))
+    });
+    runs.clone().and(blanked).filter(&unless(false))
 }

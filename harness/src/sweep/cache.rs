@@ -34,7 +34,8 @@ impl Log {
 
 pub(crate) struct Cache {
     pub(crate) identity: Identity,
-    folder: PathBuf,
+    /// None if it is kept in memory alone.
+    folder: Option<PathBuf>,
     /// For each point, the first with the same key. Runs are filed under that one.
     twins: Vec<usize>,
     known: FxHashMap<Run, Outcome>,
@@ -44,8 +45,8 @@ pub(crate) struct Cache {
 }
 
 impl Cache {
-    /// What `build` has stored of `experiment` under `out`. Nothing is written.
-    pub(crate) fn read(experiment: &Experiment, build: &str, out: &Path) -> Result<Self> {
+    /// One that starts empty, and stores nothing.
+    pub(crate) fn in_memory(experiment: &Experiment, build: &str) -> Self {
         let identity = Identity::new(experiment, build);
         let mut firsts = FxHashMap::default();
         let twins = identity
@@ -54,16 +55,25 @@ impl Cache {
             .enumerate()
             .map(|(point, &key)| *firsts.entry(key).or_insert(point))
             .collect();
-        let mut cache = Self {
+        Self {
             identity,
-            folder: experiment.about.folders(out).results.join("cache"),
+            folder: None,
             twins,
             known: FxHashMap::default(),
             writer: None,
             lock: None,
-        };
+        }
+    }
+
+    /// What `build` has stored of `experiment` under `out`. Nothing is written.
+    pub(crate) fn read(experiment: &Experiment, build: &str, out: &Path) -> Result<Self> {
+        let folder = experiment.about.folders(out).results.join("cache");
+        let mut cache = Self { folder: Some(folder.clone()), ..Self::in_memory(experiment, build) };
+        let firsts = FxHashMap::from_iter(
+            cache.identity.keys.iter().copied().zip(cache.twins.iter().copied()),
+        );
         for log in cache.logs().iter().filter(|log| log.build == build) {
-            log::read(&cache.folder.join(log.name()), |(key, seed, outcome)| {
+            log::read(&folder.join(log.name()), |(key, seed, outcome)| {
                 cache.known.extend(firsts.get(&key).map(|&point| (Run { point, seed }, outcome)));
             })?;
         }
@@ -72,7 +82,7 @@ impl Cache {
 
     /// The logs of every build, the last written last.
     pub(crate) fn logs(&self) -> Vec<Log> {
-        let entries = std::fs::read_dir(&self.folder).into_iter().flatten().flatten();
+        let entries = self.folder.iter().flat_map(std::fs::read_dir).flatten().flatten();
         let mut logs: Vec<_> = entries
             .filter_map(|entry| {
                 Some((
@@ -87,15 +97,16 @@ impl Cache {
 
     /// Gets ready to write. Different shards may share the folder; anything else has it alone.
     pub(crate) fn claim(&mut self, shard: Option<Shard>) -> Result<()> {
+        let Some(folder) = &self.folder else { return Ok(()) };
         let open = |path: &Path| {
-            let file = std::fs::create_dir_all(&self.folder)
+            let file = std::fs::create_dir_all(folder)
                 .and_then(|()| File::options().read(true).append(true).create(true).open(path));
             file.with_context(|| format!("cannot write {}", path.display()))
         };
         let hold = |attempt: Result<(), TryLockError>| match attempt {
             Err(TryLockError::WouldBlock) => bail!(
                 "another dtnlab is at work in {}; wait for it, or give another --out",
-                self.folder.display()
+                folder.display()
             ),
             Err(TryLockError::Error(error)) => {
                 note(format!(
@@ -105,9 +116,9 @@ impl Cache {
             }
             Ok(()) => Ok(()),
         };
-        let lock = open(&self.folder.join("lock"))?;
+        let lock = open(&folder.join("lock"))?;
         hold(if shard.is_some() { lock.try_lock_shared() } else { lock.try_lock() })?;
-        let path = self.folder.join(Log { build: self.identity.build.clone(), shard }.name());
+        let path = folder.join(Log { build: self.identity.build.clone(), shard }.name());
         let file = open(&path)?;
         hold(file.try_lock())?;
         let sound = log::read(&path, drop)?;
@@ -136,8 +147,10 @@ impl Cache {
     }
 
     pub(super) fn add(&mut self, run: Run, outcome: Outcome) -> Result<()> {
-        let writer = self.writer.as_mut().context("the cache is open for reading only")?;
-        writer.append((self.identity.keys[run.point], run.seed, &outcome))?;
+        if self.folder.is_some() {
+            let writer = self.writer.as_mut().context("the cache is open for reading only")?;
+            writer.append((self.identity.keys[run.point], run.seed, &outcome))?;
+        }
         self.known.insert(self.filed(run), outcome);
         Ok(())
     }

@@ -1,12 +1,37 @@
 //! Computes what a cache lacks.
 
-use super::{Cache, Outcome, Progress, Run, Runner, Shard, Stages, survey};
+use super::{Cache, Outcome, Run, Runner, Shard, Stages, survey};
 use crate::error::{BadInput, Checked, Notice};
 use crate::experiment::Experiment;
 use crate::limits;
 use anyhow::Result;
 use std::collections::BTreeMap;
+use std::ops::ControlFlow;
 use std::sync::{Mutex, PoisonError};
+
+/// How far a sweep has come, in runs that were not stored already.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// Runs that have ended.
+    pub done: usize,
+    /// Runs in all. It grows where results call for more.
+    pub total: usize,
+}
+
+/// Is told of each run as it ends, and says whether to go on.
+pub(crate) type Watch<'a> = &'a (dyn Fn(Progress) -> ControlFlow<()> + Sync);
+
+#[derive(Debug)]
+pub(crate) struct Cancelled;
+
+impl std::fmt::Display for Cancelled {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("the sweep was cancelled")
+    }
+}
+
+impl std::error::Error for Cancelled {}
 
 /// How a sweep went.
 #[derive(Default)]
@@ -21,6 +46,15 @@ pub(crate) struct Completed {
     pub(crate) failed: BTreeMap<Run, String>,
 }
 
+impl Completed {
+    /// The first failed run, as an error.
+    pub(crate) fn require_all(&self, experiment: &Experiment) -> Result<()> {
+        self.failed.first_key_value().map_or(Ok(()), |(run, panic)| {
+            Err(anyhow::anyhow!("{}: {panic}", experiment.describe(run.point, run.seed)))
+        })
+    }
+}
+
 /// Refuses more rows of messages, samples and events than the limit.
 pub(crate) fn check_rows(experiment: &Experiment, rows: usize) -> Checked<()> {
     let (file, limit) = (experiment.file.display(), limits::DETAIL_ROWS);
@@ -32,34 +66,40 @@ pub(crate) fn check_rows(experiment: &Experiment, rows: usize) -> Checked<()> {
     Ok(())
 }
 
-/// Runs an experiment, or one shard of it, and stores each run as it ends. `ready` is called once
-/// the settings are found sound, before anything is written.
-pub(crate) fn complete(
-    experiment: &Experiment,
-    cache: &mut Cache,
-    shard: Option<Shard>,
-    ready: impl FnOnce() -> Result<()>,
-) -> Result<Completed> {
-    let (runner, mut stages, mut done) =
-        (Runner::new(experiment), Stages::new(experiment), Completed::default());
-    done.notices = survey(experiment, &runner)?;
-    runner.check(&cache.lacking(&stages.share(shard)))?;
-    ready()?;
-    cache.claim(shard)?;
-    loop {
-        done.runs = stages.share(shard);
-        let mut new = cache.lacking(&done.runs);
-        new.retain(|run| !done.failed.contains_key(run));
-        done.computed += new.len();
+/// Computes runs of an experiment, and stores each as it ends.
+pub(crate) struct Sweep<'a> {
+    experiment: &'a Experiment,
+    runner: Runner<'a>,
+    watch: Watch<'a>,
+    pub(crate) cache: &'a mut Cache,
+    pub(crate) done: Completed,
+}
+
+impl<'a> Sweep<'a> {
+    /// Reads the inputs, and tries the settings of the `first` runs against them. Nothing is written until they are found sound.
+    pub(crate) fn start(
+        experiment: &'a Experiment,
+        cache: &'a mut Cache,
+        (first, shard): (&[Run], Option<Shard>),
+        watch: Watch<'a>,
+    ) -> Result<Self> {
+        let runner = Runner::new(experiment);
+        let done = Completed { notices: survey(experiment, &runner)?, ..Completed::default() };
+        runner.check(&cache.lacking(first))?;
+        cache.claim(shard)?;
+        Ok(Self { experiment, runner, watch, cache, done })
+    }
+
+    /// Makes `runs` its own, and computes those that the cache lacks.
+    pub(crate) fn compute(&mut self, runs: Vec<Run>) -> Result<()> {
+        let (experiment, watch, mut new) = (self.experiment, self.watch, self.cache.lacking(&runs));
+        new.retain(|run| !self.done.failed.contains_key(run));
         let rows =
-            done.runs.iter().filter_map(|&run| cache.get(run)).map(Outcome::detail_rows).sum();
-        let state = Mutex::new((
-            rows,
-            &mut *cache,
-            &mut done.failed,
-            Progress::new(&experiment.about.name, new.len()),
-        ));
-        runner.run(&new, &|index, outcome| {
+            runs.iter().filter_map(|&run| self.cache.get(run)).map(Outcome::detail_rows).sum();
+        let progress = Progress { done: self.done.computed, total: self.done.computed + new.len() };
+        (self.done.runs, self.done.computed) = (runs, progress.total);
+        let state = Mutex::new((rows, &mut *self.cache, &mut self.done.failed, progress));
+        self.runner.run(&new, &|index, outcome| {
             let (rows, cache, failed, progress) =
                 &mut *state.lock().unwrap_or_else(PoisonError::into_inner);
             match outcome {
@@ -70,12 +110,28 @@ pub(crate) fn complete(
                 }
                 Err(panic) => _ = failed.insert(new[index], panic),
             }
-            progress.step();
-            Ok(())
-        })?;
-        drop(state);
-        if !stages.advance(|run| cache.get(run)) {
-            return Ok(done);
+            progress.done += 1;
+            if watch(*progress).is_break() { Err(Cancelled.into()) } else { Ok(()) }
+        })
+    }
+
+    /// The same, for a caller to whom a failed run is an error.
+    pub(crate) fn compute_all(&mut self, runs: Vec<Run>) -> Result<()> {
+        self.compute(runs)?;
+        self.done.require_all(self.experiment)
+    }
+
+    /// Goes on, stage by stage, until the outcomes call for no more runs.
+    pub(crate) fn complete(
+        mut self,
+        mut stages: Stages<'_>,
+        shard: Option<Shard>,
+    ) -> Result<Completed> {
+        loop {
+            self.compute(stages.share(shard))?;
+            if !stages.advance(|run| self.cache.get(run)) {
+                return Ok(self.done);
+            }
         }
     }
 }

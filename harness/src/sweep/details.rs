@@ -1,107 +1,107 @@
 //! From a run's record to what is kept of it.
 
 use super::Outcome;
-use crate::experiment::{Data, EVENT_COLUMNS, MESSAGE_COLUMNS, SAMPLE_COLUMNS};
-use crate::table::{Column, Holds, Table};
+use crate::experiment::Data;
 use dtn_sim_core::Measure;
 use dtn_sim_core::plan::{ContactPlan, NodeId};
-use dtn_sim_core::record::{EventKind, METRICS, RunRecord};
+use dtn_sim_core::record::{METRICS, RunRecord};
 use dtn_sim_core::units::Time;
+use indexmap::IndexSet;
+use serde::{Deserialize, Serialize};
+
+/// The finer rows of a run. Times are in seconds, and a node is its place in `nodes`.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Details {
+    pub(crate) nodes: Vec<String>,
+    pub(crate) messages: Vec<MessageRow>,
+    pub(crate) samples: Vec<SampleRow>,
+    /// What the routers call the values of their samples.
+    pub(crate) sampled: Vec<String>,
+    pub(crate) events: Vec<EventRow>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct MessageRow {
+    pub(crate) message: u32,
+    pub(crate) ends: [u32; 2],
+    pub(crate) size: u64,
+    pub(crate) created: f64,
+    pub(crate) delay: Option<f64>,
+    pub(crate) hops: Option<f64>,
+    pub(crate) transmissions: u64,
+    pub(crate) predicted_delay: Option<f64>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct SampleRow {
+    pub(crate) time: f64,
+    pub(crate) pair: u32,
+    pub(crate) ends: [u32; 2],
+    /// NaN where it has none.
+    pub(crate) values: Box<[f64]>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct EventRow {
+    pub(crate) time: f64,
+    pub(crate) kind: u8,
+    pub(crate) message: u32,
+    pub(crate) ends: [u32; 2],
+}
 
 impl Outcome {
     pub(super) fn new(record: &RunRecord, plan: &ContactPlan, measure: &Measure) -> Self {
         let mut metrics: Vec<f64> =
             METRICS.iter().map(|metric| metric.of(record).unwrap_or(f64::NAN)).collect();
         while metrics.pop_if(|value| value.is_nan()).is_some() {}
-        let kept = |data: Data, table: fn(&RunRecord, &ContactPlan) -> Table| {
-            data.is_kept(measure).then(|| (data, table(record, plan)))
-        };
-        let details = [
-            kept(Data::Messages, messages),
-            kept(Data::Samples, samples),
-            kept(Data::Events, events),
-        ];
+        let has_details = Data::ALL[1..].iter().any(|data| data.is_kept(measure));
         Self {
             metrics: metrics.into(),
+            counters: record.counters.iter().map(|&(name, count)| (name.into(), count)).collect(),
             fingerprint: record.fingerprint,
-            details: details.into_iter().flatten().collect(),
+            details: has_details.then(|| Box::new(Details::new(record, plan, measure))),
         }
     }
 }
 
-fn whole(name: &str, values: impl Iterator<Item = u64>) -> Column {
-    Column::new(name, Holds::WholeNumbers, values.map(|value| Some(value as f64)))
-}
-
-fn times(name: &str, values: impl Iterator<Item = Option<Time>>) -> Column {
-    Column::numbers(name, values.map(|time| time.map(Time::as_secs)))
-}
-
-fn nodes(name: &str, plan: &ContactPlan, values: impl Iterator<Item = NodeId>) -> Column {
-    Column::texts(name, values.map(|node| plan.names()[node.index()].as_str()))
-}
-
-fn messages(record: &RunRecord, plan: &ContactPlan) -> Table {
-    let [
-        message,
-        source,
-        destination,
-        size,
-        created,
-        delivered,
-        delay,
-        hops,
-        transmissions,
-        predicted,
-    ] = MESSAGE_COLUMNS;
-    let rows = || record.measured();
-    let columns = vec![
-        whole(message, record.measured.clone().map(|id| id as u64)),
-        nodes(source, plan, rows().map(|(message, _)| message.source)),
-        nodes(destination, plan, rows().map(|(message, _)| message.destination)),
-        whole(size, rows().map(|(message, _)| message.size.0)),
-        times(created, rows().map(|(message, _)| Some(message.created))),
-        whole(delivered, rows().map(|(_, outcome)| outcome.delivered.is_some().into())),
-        times(delay, rows().map(|(message, outcome)| Some(outcome.delivered? - message.created))),
-        Column::new(
-            hops,
-            Holds::WholeNumbers,
-            rows().map(|(_, outcome)| outcome.hops.map(f64::from)),
-        ),
-        whole(transmissions, rows().map(|(_, outcome)| outcome.transmissions.into())),
-        times(predicted, rows().map(|(_, outcome)| outcome.predicted_delay)),
-    ];
-    Table { columns }
-}
-
-fn samples(record: &RunRecord, plan: &ContactPlan) -> Table {
-    let [time, pair, node, peer] = SAMPLE_COLUMNS;
-    let rows = || record.samples.iter();
-    let mut columns = vec![
-        times(time, rows().map(|sample| Some(sample.time))),
-        whole(pair, rows().map(|sample| sample.pair.into())),
-        nodes(node, plan, rows().map(|sample| sample.node)),
-        nodes(peer, plan, rows().map(|sample| sample.peer)),
-    ];
-    let names: indexmap::IndexSet<&str> =
-        rows().flat_map(|sample| &sample.values).map(|&(name, _)| name).collect();
-    columns.extend(
-        names
-            .into_iter()
-            .map(|name| Column::numbers(name, rows().map(|sample| sample.value(name)))),
-    );
-    Table { columns }
-}
-
-fn events(record: &RunRecord, plan: &ContactPlan) -> Table {
-    let [time, event, message, node, peer] = EVENT_COLUMNS;
-    let rows = || record.events.iter();
-    let columns = vec![
-        times(time, rows().map(|event| Some(event.time))),
-        Column::texts(event, rows().map(|event| EventKind::NAMES[event.kind as usize])),
-        whole(message, rows().map(|event| event.message.0.into())),
-        nodes(node, plan, rows().map(|event| event.node)),
-        nodes(peer, plan, rows().map(|event| event.peer)),
-    ];
-    Table { columns }
+impl Details {
+    fn new(record: &RunRecord, plan: &ContactPlan, measure: &Measure) -> Self {
+        let mut nodes = IndexSet::<NodeId, rustc_hash::FxBuildHasher>::default();
+        let mut ends = |a: NodeId, b: NodeId| [a, b].map(|node| nodes.insert_full(node).0 as u32);
+        let measured =
+            record.measured.clone().zip(record.measured()).take_while(|_| measure.messages);
+        let messages = Vec::from_iter(measured.map(|(id, (message, outcome))| MessageRow {
+            message: id as u32,
+            ends: ends(message.source, message.destination),
+            size: message.size.0,
+            created: message.created.as_secs(),
+            delay: outcome.delivered.map(|time| (time - message.created).as_secs()),
+            hops: outcome.hops.map(f64::from),
+            transmissions: outcome.transmissions.into(),
+            predicted_delay: outcome.predicted_delay.map(Time::as_secs),
+        }));
+        let sampled = IndexSet::<&str>::from_iter(
+            record.samples.iter().flat_map(|sample| &sample.values).map(|&(name, _)| name),
+        );
+        let samples = Vec::from_iter(record.samples.iter().map(|sample| SampleRow {
+            time: sample.time.as_secs(),
+            pair: sample.pair,
+            ends: ends(sample.node, sample.peer),
+            values: sampled.iter().map(|name| sample.value(name).unwrap_or(f64::NAN)).collect(),
+        }));
+        let events = Vec::from_iter(record.events.iter().map(|event| EventRow {
+            time: event.time.as_secs(),
+            kind: event.kind as u8,
+            message: event.message.0,
+            ends: ends(event.node, event.peer),
+        }));
+        let nodes = nodes.iter().map(|node| plan.names()[node.index()].clone()).collect();
+        Self {
+            nodes,
+            messages,
+            samples,
+            sampled: sampled.into_iter().map(Into::into).collect(),
+            events,
+        }
+    }
 }

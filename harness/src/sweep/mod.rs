@@ -7,25 +7,23 @@ mod execute;
 mod forecast;
 mod identity;
 mod log;
-mod progress;
 mod quick;
 mod shard;
 mod stages;
 mod survey;
 
 pub(crate) use cache::Cache;
-pub(crate) use complete::{check_rows, complete};
+pub use complete::Progress;
+pub(crate) use complete::{Cancelled, Completed, Sweep, check_rows};
+pub(crate) use details::Details;
 pub(crate) use execute::Runner;
 pub(crate) use forecast::forecast;
 pub(crate) use identity::{Identity, build, stamp};
-pub(crate) use progress::Progress;
-pub(crate) use quick::{fresh, quick_runs};
+pub(crate) use quick::quick_runs;
 pub(crate) use shard::Shard;
 pub(crate) use stages::{Stages, contests};
 pub(crate) use survey::survey;
 
-use crate::experiment::Data;
-use crate::table::Table;
 use serde::{Deserialize, Serialize};
 
 /// One run: a point of the grid, and a seed.
@@ -63,19 +61,30 @@ impl std::str::FromStr for Run {
 pub(crate) struct Outcome {
     /// In the order of `METRICS`, up to the last that is defined; NaN where one is not.
     metrics: Box<[f64]>,
+    /// What its routers counted.
+    counters: Box<[(String, u64)]>,
     pub(crate) fingerprint: u64,
-    pub(crate) details: Box<[(Data, Table)]>,
+    pub(crate) details: Option<Box<Details>>,
 }
 
 impl Outcome {
     /// Its rows of messages, samples and events.
     pub(crate) fn detail_rows(&self) -> usize {
-        self.details.iter().map(|(_, table)| table.rows()).sum()
+        self.details
+            .as_ref()
+            .map_or(0, |rows| rows.messages.len() + rows.samples.len() + rows.events.len())
     }
 
     /// A reader of the metric called `name`.
-    pub(crate) fn metric(name: &str) -> impl Fn(&Self) -> Option<f64> + use<> {
+    pub(crate) fn metric(name: &str) -> impl Fn(&Self) -> Option<f64> + use<'_> {
         let index = dtn_sim_core::record::METRICS.iter().position(|metric| metric.name == name);
-        move |outcome| outcome.metrics.get(index?).copied().filter(|value| !value.is_nan())
+        move |outcome| match index {
+            Some(index) => outcome.metrics.get(index).copied().filter(|value| !value.is_nan()),
+            None => outcome
+                .counters
+                .iter()
+                .find(|(other, _)| other == name)
+                .map(|&(_, count)| count as f64),
+        }
     }
 }

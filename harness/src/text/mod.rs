@@ -4,8 +4,8 @@ mod sheet;
 
 pub(crate) use sheet::{Sheet, html, markdown, printable};
 
+use crate::frame::Cell;
 use crate::statistics::Estimate;
-use crate::table::Cell;
 use dtn_sim_core::record::METRICS;
 use dtn_sim_core::units::Dimension;
 

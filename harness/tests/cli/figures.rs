@@ -100,7 +100,8 @@ fn plot_redraws_from_stored_results() {
     let first = lab.read("plots/x/f.svg");
     std::fs::remove_dir_all(lab.path("plots")).unwrap();
     // Another scenario would give another picture, if anything were run.
-    lab.ok(&["plot", "x.toml", "--set", "scenario.nodes=5"]);
+    lab.write("x.toml", lab.read("x.toml").replace("nodes = 12", "nodes = 5"))
+        .ok(&["plot", "x.toml"]);
     assert_eq!(lab.read("plots/x/f.svg"), first);
 }
 
@@ -124,4 +125,20 @@ fn panels_stack_when_asked_and_bars_leave_no_empty_slot() {
     assert_eq!(width(&wide), 2.0 * width(&tall));
     let count = |text: &str| texts(&tall).iter().filter(|other| **other == text).count();
     assert_eq!((count("1 kB"), count("2 kB")), (2, 1));
+}
+
+#[test]
+fn a_figure_that_is_no_longer_made_is_removed_unless_a_user_has_changed_it() {
+    let figure = |name: &str| {
+        format!("[[figure]]\nname = '{name}'\nx = 'network.buffer'\ny = 'delivery_ratio'\n")
+    };
+    let lab = Lab::with(&[MEETINGS, TWO_PROTOCOLS, &figure("old")]);
+    lab.run(&[]);
+    lab.write("plots/x/old.pdf", "retouched").write("plots/x/mine.svg", "<svg/>");
+    lab.write("x.toml", [MEETINGS, TWO_PROTOCOLS, &figure("new")].concat()).ok(&["plot", "x.toml"]);
+    let exists = |name: &str| lab.path(&format!("plots/x/{name}")).exists();
+    assert_eq!(
+        ["old.svg", "old.png", "old.pdf", "mine.svg", "new.svg"].map(exists),
+        [false, false, true, true, true]
+    );
 }

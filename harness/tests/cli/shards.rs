@@ -50,3 +50,27 @@ fn merge_names_what_is_missing() {
         lab.fails(&["run", "x.toml", "--shard", shard], 2, &["I/N"]);
     }
 }
+
+#[test]
+#[cfg(unix)]
+fn the_merge_follows_its_array_and_is_no_array_itself() {
+    let lab = Lab::with(&[MEETINGS, TWO_PROTOCOLS]);
+    let calls = |more: &[&str], answer: &str| {
+        let script = lab.ok(&[&["submit", "x.toml", "--print", "--shards=4"], more].concat()).out;
+        let stub = format!("sbatch() {{ echo \"$*\" >&2; echo '{answer}'; }}\n{script}");
+        let output = std::process::Command::new("sh").args(["-c", &stub]).output().unwrap();
+        assert!(output.status.success(), "{output:?}");
+        <[String; 2]>::try_from(Vec::from_iter(
+            String::from_utf8(output.stderr).unwrap().lines().map(String::from),
+        ))
+        .unwrap()
+    };
+    let [array, merge] = calls(&["--max-running=2"], "7");
+    assert!(
+        array.contains("--array=1-4%2 ") && merge.contains("afterany:7 --wrap"),
+        "{array}\n{merge}"
+    );
+    let [array, merge] = calls(&["--sbatch=--array=1,3%1", "--sbatch=--clusters=a,b"], "7;b");
+    assert!(array.contains("--array=1,3%1 ") && !merge.contains("--array"), "{array}\n{merge}");
+    assert!(merge.contains("afterany:7 --clusters=b "), "{merge}");
+}

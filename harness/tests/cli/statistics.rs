@@ -73,11 +73,65 @@ fn stored_runs_from_other_settings_are_pointed_out() {
         lab.ok(&[&["compare", "x.toml"], more].concat()).err.contains("other settings")
     };
     assert!(!is_noted(&[]));
-    for change in
-        ["--seeds=2", "--set=network.bandwidth=9 kbit/s", "--set=protocol.direct.label=Slow"]
-    {
-        assert!(is_noted(&[change]), "{change}");
+    lab.write("x.toml", lab.read("x.toml").replace("8 kbit/s", "9 kbit/s"));
+    assert!(is_noted(&[]));
+}
+
+#[test]
+fn plot_and_compare_give_just_the_runs_that_flags_ask_for() {
+    let figure =
+        "[[figure]]\nname = 't'\nkind = 'table'\nx = 'network.buffer'\ny = 'delivery_ratio'\n";
+    let flags = ["--seeds=2", "--set=network.buffer=20 KiB"];
+    let shown = |lab: &Lab| {
+        lab.ok(&[&["plot", "x.toml"], &flags[..]].concat());
+        (
+            lab.read("plots/x/t.md"),
+            lab.ok(&[&["compare", "x.toml", "--format=csv"], &flags[..]].concat()).out,
+        )
+    };
+    let [few, all] = [(); 2].map(|()| Lab::with(&[MEETINGS, TWO_PROTOCOLS, figure]));
+    few.run(&flags);
+    all.run(&[]);
+    assert_eq!(shown(&all), shown(&few));
+    // Without the cache, as after an upgrade, they are picked from the stored table.
+    std::fs::remove_dir_all(all.path("results/x/cache")).unwrap();
+    assert_eq!(shown(&all), shown(&few));
+    for absent in ["--seeds=4", "--set=network.bandwidth=9 kbit/s", "--set=network.buffer=1 kB"] {
+        all.fails(&["plot", "x.toml", absent], 2, &["lacks runs", "dtnlab run"]);
     }
+}
+
+#[test]
+fn any_axis_can_be_compared_and_an_interval_agrees_with_its_p_value() {
+    let lab = Lab::with(&[MEETINGS, TWO_PROTOCOLS]);
+    let runs = lab.run(&["--seeds=4"]);
+    let compare = |more: &[&str]| {
+        let arguments =
+            ["compare", "x.toml", "--seeds=4", "--format=csv", "--along=network.buffer"];
+        lab.write("c.csv", lab.ok(&[&arguments[..], more].concat()).out).rows("c.csv")
+    };
+    let first = &compare(&["--baseline", "10 kB"])[0];
+    assert_eq!(
+        ["protocol", "network.buffer", "baseline"].map(|key| first.text(key)),
+        ["epidemic", "20.48 kB", "10 kB"]
+    );
+    let gain: f64 = (0..4)
+        .map(|seed| runs[12 + seed].number("delivery_ratio") - runs[seed].number("delivery_ratio"))
+        .sum();
+    assert!((first.number("difference") - gain / 4.0).abs() < 1e-12);
+    let mut verdicts = std::collections::BTreeSet::new();
+    for row in compare(&[]).iter().filter(|row| !row.text("p").is_empty()) {
+        for (interval, p) in [("ci95", "p"), ("ci95_bonferroni", "p_bonferroni")] {
+            assert_eq!(
+                row.number("difference").abs() > row.number(interval),
+                row.number(p) < 0.05,
+                "{row:?}"
+            );
+            verdicts.insert(row.number(p) < 0.05);
+        }
+    }
+    assert_eq!(verdicts.len(), 2);
+    lab.fails(&["compare", "x.toml", "--along", "network.bufer"], 2, &["network.buffer"]);
 }
 
 #[test]

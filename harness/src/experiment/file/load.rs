@@ -1,0 +1,213 @@
+//! Finds experiment files, and lays each over those it extends and under the command line.
+
+use super::document::{Content, Node, Text};
+use crate::error::{BadInput, Checked};
+use crate::input::{Source, lines::Lines};
+use crate::limits;
+use std::path::{Path, PathBuf};
+
+/// Follows `extends`, and remembers the chain to catch a cycle.
+#[derive(Default)]
+pub(in crate::experiment) struct Loader {
+    chain: Vec<PathBuf>,
+    read: usize,
+}
+
+fn parse_file(path: &Path) -> Checked<Node> {
+    parse(Lines::read_all(&Source::file(path))?, path)
+}
+
+/// `content` as if it stood in the file `path`.
+pub(in crate::experiment) fn parse(content: String, path: &Path) -> Checked<Node> {
+    Node::parse(Text {
+        name: path.display().to_string(),
+        folder: path.parent().unwrap_or(path).into(),
+        content,
+    })
+}
+
+fn identity(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| path.into())
+}
+
+fn bases(node: &Node) -> impl Iterator<Item = Checked<(&Node, PathBuf)>> {
+    node.items_of("extends").iter().map(|base| Ok((base, base.text().folder.join(base.string()?))))
+}
+
+impl Loader {
+    pub(in crate::experiment) fn file(&mut self, path: &Path) -> Checked<Node> {
+        self.chain.push(identity(path));
+        self.read += 1;
+        let node = self.extend(parse_file(path)?);
+        self.chain.pop();
+        node
+    }
+
+    /// `node` laid over the files that its `extends` names. A name is not inherited.
+    pub(in crate::experiment) fn extend(&mut self, mut node: Node) -> Checked<Node> {
+        let mut merged = node.empty_table();
+        for base in bases(&node) {
+            let (key, path) = base?;
+            if self.chain.contains(&identity(&path)) {
+                return Err(key.error(format!(
+                    "a cycle: {} extends itself through this line",
+                    path.display()
+                )));
+            } else if self.chain.len() >= limits::EXTENDS_DEPTH
+                || self.read >= limits::EXTENDED_FILES
+            {
+                let (depth, files) = (limits::EXTENDS_DEPTH, limits::EXTENDED_FILES);
+                return Err(key.error(format!(
+                    "the limit on `extends` is a depth of {depth}, and {files} files in all"
+                )));
+            } else if !path.exists() {
+                return Err(key.error(format!("there is no file {}", path.display())));
+            }
+            merged.overlay(&self.file(&path)?);
+        }
+        merged.remove("name");
+        node.remove("extends");
+        merged.overlay(&node);
+        Ok(merged)
+    }
+}
+
+/// Applies one `KEY=VALUE`. The value is TOML, or else plain text.
+pub(in crate::experiment) fn set(root: &mut Node, assignment: &str) -> Checked<()> {
+    let Some((key, value)) =
+        assignment.split_once('=').map(|(key, value)| (key.trim(), value.trim()))
+    else {
+        return Err(BadInput(format!(
+            "--set {assignment}: expected KEY=VALUE, such as network.buffer=\"10 MB\""
+        )));
+    };
+    let parse = |value: &str| {
+        Node::parse(Text {
+            name: "--set".into(),
+            folder: PathBuf::new(),
+            content: format!("{} = {value}", toml::Value::from(key)),
+        })
+    };
+    let parsed = parse(value).or_else(|_| parse(&toml::Value::from(value).to_string()))?;
+    let value = parsed.get(key).unwrap_or(&parsed).clone();
+    if let Some(sample) = root.get("sample").cloned() {
+        let mut sampled = crate::experiment::space::axes::flatten(&sample)?;
+        let own = key.strip_prefix("sample.").map(|own| own.trim_matches('"'));
+        let parameter =
+            |key: &str| Some(key.strip_prefix("protocol.")?.rsplit('.').next()?.to_owned());
+        let given = sampled.keys().find(|other| {
+            *other == key || parameter(key).is_some() && parameter(other) == parameter(key)
+        });
+        // A sampled key keeps its column, with this one value.
+        let change = match (own, given) {
+            (Some(own), _) => Some((own.to_owned(), value.clone())),
+            (_, Some(given)) => {
+                Some((given.clone(), value.with(Content::List(vec![value.clone()]))))
+            }
+            _ => None,
+        };
+        if let Some((key, value)) = change {
+            sampled.insert(key, value);
+            root.remove("sample");
+            root.overlay(&sample.with(Content::Table(sampled)).nested("sample"));
+            return Ok(());
+        }
+    }
+    if let Some(setting) = key.strip_prefix("protocol.") {
+        let protocols = set_in_entries(root.items_of("protocol"), setting, &value);
+        root.overlay(&protocols.ok_or_else(|| value.error("expected protocol.LABEL.KEY, with the label or kind of a protocol in the file"))?.nested("protocol"));
+        return Ok(());
+    }
+    if let Some((axis, setting)) = key.split_once('.')
+        && let Some(cases) = root
+            .get("sweep")
+            .and_then(|sweep| set_in_entries(sweep.items_of(axis), setting, &value))
+    {
+        root.overlay(&cases.nested(axis).nested("sweep"));
+        return Ok(());
+    }
+    let swept = key.strip_prefix("sweep.").unwrap_or(key).trim_matches('"');
+    let axes = root
+        .get("sweep")
+        .map(crate::experiment::space::axes::flatten)
+        .transpose()?
+        .unwrap_or_default();
+    if swept != key || axes.contains_key(swept) {
+        // A swept key keeps its column, with this one value.
+        let values =
+            if swept == key { value.with(Content::List(vec![value.clone()])) } else { value };
+        let mut axes = axes;
+        axes.insert(swept.into(), values.clone());
+        root.remove("sweep");
+        root.overlay(&values.with(Content::Table(axes)).nested("sweep"));
+    } else {
+        root.overlay(&value.nested(key));
+    }
+    Ok(())
+}
+
+/// `entries` with `value` set in those that `setting` names, if any. That is `LABEL.KEY`, where the
+/// label may also be a kind.
+fn set_in_entries(entries: &[Node], setting: &str, value: &Node) -> Option<Node> {
+    let (mut entries, mut found) = (entries.to_vec(), false);
+    for entry in &mut entries {
+        let below =
+            |key: &str| setting.strip_prefix(entry.get(key)?.string().ok()?)?.strip_prefix('.');
+        if let Some(key) = below("label").or_else(|| below("kind")) {
+            entry.overlay(&value.clone().nested(key));
+            found = true;
+        }
+    }
+    found.then(|| value.with(Content::List(entries)))
+}
+
+/// The files that `paths` mean. A folder means every `.toml` file below it, except bases: those
+/// whose name starts with `_`, and those that another extends and that have no `name`.
+pub(crate) fn discover(paths: &[PathBuf]) -> Checked<Vec<PathBuf>> {
+    let mut files = Vec::new();
+    for path in paths {
+        if !path.is_dir() {
+            files.push(path.clone());
+            continue;
+        }
+        let mut found = Vec::new();
+        walk(path, 0, &mut found)
+            .map_err(|error| BadInput(format!("{}: {error}", path.display())))?;
+        found.sort();
+        let nodes = found.iter().map(|file| parse_file(file)).collect::<Checked<Vec<Node>>>()?;
+        let extended = nodes
+            .iter()
+            .flat_map(bases)
+            .map(|base| Ok(identity(&base?.1)))
+            .collect::<Checked<Vec<PathBuf>>>()?;
+        let is_base = |file: &Path, node: &Node| {
+            file.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"_"))
+                || node.get("name").is_none() && extended.contains(&identity(file))
+        };
+        let before = files.len();
+        files.extend(
+            found
+                .into_iter()
+                .zip(&nodes)
+                .filter(|(file, node)| !is_base(file, node))
+                .map(|(file, _)| file),
+        );
+        if files.len() == before {
+            return Err(BadInput(format!("{}: no experiment files here", path.display())));
+        }
+    }
+    Ok(files)
+}
+
+fn walk(folder: &Path, depth: usize, found: &mut Vec<PathBuf>) -> std::io::Result<()> {
+    for entry in std::fs::read_dir(folder)? {
+        let path = entry?.path();
+        let hidden = path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
+        if !hidden && path.is_dir() && depth < 16 {
+            walk(&path, depth + 1, found)?;
+        } else if !hidden && path.extension().is_some_and(|extension| extension == "toml") {
+            found.push(path);
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,172 @@
+//! The columns that an experiment's tables will have, known before any run.
+
+use crate::error::{BadInput, Checked};
+use crate::experiment::file::document::Node;
+use crate::experiment::{Data, Experiment, Filter};
+use crate::frame::Frame;
+use dtn_sim_core::record::{METRICS, Metric};
+use dtn_sim_core::{Measure, unknown_name};
+
+pub(crate) const MESSAGE_COLUMNS: [&str; 10] = [
+    "message",
+    "source",
+    "destination",
+    "size_bytes",
+    "created_s",
+    "delivered",
+    "delay_s",
+    "hops",
+    "transmissions",
+    "predicted_delay_s",
+];
+pub(crate) const EVENT_COLUMNS: [&str; 5] = ["time_s", "event", "message", "node", "peer"];
+/// Routers add their own.
+pub(crate) const SAMPLE_COLUMNS: [&str; 4] = ["time_s", "pair", "node", "peer"];
+
+/// Whether a swept key of this name would clash with a column of results.
+pub(in crate::experiment) fn is_reserved(name: &str) -> bool {
+    ["seed", "fingerprint"]
+        .iter()
+        .chain(&MESSAGE_COLUMNS)
+        .chain(&EVENT_COLUMNS)
+        .chain(&SAMPLE_COLUMNS)
+        .any(|other| *other == name)
+        || METRICS.iter().any(|metric| metric.name == name && metric.needs.key().is_none())
+}
+
+/// A column of results in the table of runs: one of [`METRICS`], or what a router counts.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Measured {
+    pub(crate) name: &'static str,
+    pub(crate) is_whole: bool,
+    /// Whether only some experiments have it.
+    pub(crate) is_optional: bool,
+}
+
+impl Data {
+    /// Whether runs under `measure` keep these rows.
+    pub(crate) fn is_kept(self, measure: &Measure) -> bool {
+        [true, measure.messages, measure.samples.is_some(), measure.events][self as usize]
+    }
+}
+
+impl Experiment {
+    /// A row for each point and each value of theory, with the columns that tell them apart.
+    pub(crate) fn labels(&self) -> &Frame {
+        self.grid.all_labels()
+    }
+
+    /// What its routers count.
+    fn counters(&self) -> indexmap::IndexSet<&'static str> {
+        self.grid.protocols.iter().flat_map(|section| section.value.counters()).collect()
+    }
+
+    pub(in crate::experiment) fn check_counters(&self, root: &Node) -> Checked<()> {
+        let is_taken = |name: &&str| {
+            ["seed", "fingerprint", "n"].contains(name)
+                || self.labels().has(name)
+                || METRICS.iter().any(|metric| metric.name == *name)
+        };
+        self.counters().into_iter().find(is_taken).map_or(Ok(()), |name| {
+            Err(root
+                .get("protocol")
+                .unwrap_or(root)
+                .error(format!("a router counts `{name}`, but another column has this name")))
+        })
+    }
+
+    /// The metrics that some run has, in the order of their columns.
+    pub(crate) fn metrics(&self) -> Vec<Measured> {
+        let is_measured = |metric: &&Metric| {
+            (metric.needs.key().is_none()
+                || self.grid.measures.iter().any(|measure| metric.needs.met_by(&measure.value)))
+                && !self.labels().has(metric.name)
+        };
+        let built_in = METRICS.iter().filter(is_measured).map(|metric| Measured {
+            name: metric.name,
+            is_whole: metric.whole,
+            is_optional: metric.needs.key().is_some(),
+        });
+        let counted = self.counters().into_iter().map(|name| Measured {
+            name,
+            is_whole: true,
+            is_optional: true,
+        });
+        built_in.chain(counted).collect()
+    }
+
+    pub(crate) fn metric_names(&self) -> Vec<&'static str> {
+        self.metrics().iter().map(|metric| metric.name).collect()
+    }
+
+    /// Refuses a name from the command line that is none of them.
+    pub(crate) fn require_metric(&self, name: &str) -> Checked<()> {
+        let known = self.metric_names();
+        if known.contains(&name) {
+            Ok(())
+        } else {
+            Err(BadInput(unknown_name("metric", name, known)))
+        }
+    }
+
+    fn result_columns(&self, data: Data) -> Vec<&str> {
+        let own: Vec<&str> = match data {
+            Data::Runs => {
+                [self.metric_names(), vec!["fingerprint"], self.grid.theory.names()].concat()
+            }
+            Data::Messages => MESSAGE_COLUMNS.into(),
+            Data::Samples => SAMPLE_COLUMNS.into(),
+            Data::Events => EVENT_COLUMNS.into(),
+        };
+        [&["seed"], &own[..]].concat()
+    }
+
+    pub(crate) fn has(&self, data: Data) -> bool {
+        data == Data::Runs || self.grid.measures.iter().any(|measure| data.is_kept(&measure.value))
+    }
+
+    pub(in crate::experiment) fn check_data(&self, data: Data, node: &Node) -> Checked<()> {
+        if self.has(data) {
+            Ok(())
+        } else {
+            Err(node.error(format!("no run keeps these rows; set `{}` in [measure]", data.name())))
+        }
+    }
+
+    /// Refuses a column that `data` will not have. Those of samples are up to the routers.
+    pub(crate) fn check_column(&self, data: Data, name: &str, node: &Node) -> Checked<()> {
+        let known = [self.labels().names(), self.result_columns(data)].concat();
+        let needs =
+            METRICS.iter().find(|metric| metric.name == name).and_then(|metric| metric.needs.key());
+        match needs {
+            _ if known.contains(&name) || data == Data::Samples => Ok(()),
+            Some(key) if data == Data::Runs => {
+                Err(node.error(format!("`{name}` needs {key} = true")))
+            }
+            _ if MESSAGE_COLUMNS.contains(&name) => {
+                Err(node.error(format!("`{name}` needs data = \"messages\"")))
+            }
+            _ if name.contains('.') => Err(node.error(format!(
+                "nothing sweeps `{name}`; {}",
+                unknown_name("column", name, known)
+            ))),
+            _ => Err(node.error(unknown_name("column", name, known))),
+        }
+    }
+
+    pub(in crate::experiment) fn check_metric(&self, name: &str, node: &Node) -> Checked<()> {
+        self.check_column(Data::Runs, name, node)?;
+        self.require_metric(name).map_err(|error| node.error(error.0))
+    }
+
+    pub(in crate::experiment) fn check_filter(
+        &self,
+        data: Data,
+        filter: &Filter,
+        node: &Node,
+    ) -> Checked<()> {
+        let results: Vec<&str> = filter.columns().filter(|name| !self.labels().has(name)).collect();
+        results.iter().try_for_each(|name| self.check_column(data, name, node))?;
+        filter.check(self.labels(), &results, node)
+    }
+}

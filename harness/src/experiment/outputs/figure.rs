@@ -1,0 +1,286 @@
+//! `[[figure]]`: what to draw.
+
+use super::filter::{Filter, column_name};
+use crate::error::Checked;
+use crate::experiment::Experiment;
+use crate::experiment::file::document::Node;
+use crate::statistics::Scale;
+use schemars::JsonSchema;
+use serde::Deserialize;
+use serde_json::Value;
+
+/// One name, or a list of names.
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
+#[serde(untagged, expecting = "expected a name or a list of names")]
+pub(crate) enum Names {
+    One(String),
+    Many(Vec<String>),
+}
+
+impl Names {
+    pub(crate) fn list(&self) -> Vec<&str> {
+        match self {
+            Self::One(name) => vec![column_name(name)],
+            Self::Many(names) => names.iter().map(|name| column_name(name)).collect(),
+        }
+    }
+}
+
+impl Default for Names {
+    fn default() -> Self {
+        Self::Many(Vec::new())
+    }
+}
+
+/// The form of a figure.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Form {
+    /// The mean of y against x, with 95% intervals.
+    Line,
+    /// The same as bars, for an x that is a name.
+    Bar,
+    /// The share of rows in which x is at most so much.
+    Cdf,
+    /// The share of rows in each bin of x.
+    Histogram,
+    /// A dot for each row.
+    Scatter,
+    /// The quartiles and the extremes of y over the seeds, for each x.
+    #[serde(alias = "boxplot", alias = "box-plot")]
+    Box,
+    /// The mean of z as a colour, for each x and y.
+    #[serde(alias = "heat-map")]
+    Heatmap,
+    /// The means as a table, in Markdown and LaTeX.
+    Table,
+}
+
+/// Which rows a figure or a claim reads.
+#[derive(
+    Debug,
+    Clone,
+    Copy,
+    Default,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Deserialize,
+    serde::Serialize,
+    JsonSchema,
+)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Data {
+    /// A row for each run.
+    #[default]
+    Runs,
+    /// A row for each measured message; needs `measure.messages`.
+    Messages,
+    /// A row for each sample of a router; needs `measure.samples`.
+    Samples,
+    /// A row for each event; needs `measure.events`.
+    Events,
+}
+
+impl Data {
+    pub(crate) const ALL: [Self; 4] = [Self::Runs, Self::Messages, Self::Samples, Self::Events];
+
+    pub(crate) fn name(self) -> &'static str {
+        ["runs", "messages", "samples", "events"][self as usize]
+    }
+}
+
+/// A figure.
+#[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Figure {
+    /// The name of its files. Default: from y and x.
+    pub(crate) name: String,
+    /// Its form. Default: line if x is a number, and bar if not.
+    pub(crate) kind: Option<Form>,
+    /// The rows it is drawn from.
+    pub(crate) data: Data,
+    /// The column along the horizontal axis. Default: protocol.
+    pub(crate) x: Option<String>,
+    /// The column along the vertical axis. A list gives a panel for each.
+    pub(crate) y: Names,
+    /// The column that a heat map shows as a colour.
+    pub(crate) z: Option<String>,
+    /// Draw a list of y in one panel, as a series each.
+    pub(crate) overlay: bool,
+    /// The columns that tell series apart. Default: all that vary, other than x and panel.
+    pub(crate) series: Option<Names>,
+    /// The columns that get a panel for each value.
+    pub(crate) panel: Names,
+    /// How many panels stand side by side. Default: up to 3. One panel fills a journal's column.
+    pub(crate) columns: Option<std::num::NonZeroU8>,
+    /// Keep only the rows that match.
+    #[serde(rename = "where")]
+    pub(crate) filter: Filter,
+    /// A heading on the figure.
+    pub(crate) title: Option<String>,
+    /// A sentence for the report.
+    pub(crate) caption: Option<String>,
+    /// The name of the horizontal axis. The unit is added.
+    pub(crate) x_label: Option<String>,
+    /// The name of the vertical axis, or of each y.
+    pub(crate) y_label: Names,
+    /// The unit in which to show x. Default: one that suits the values.
+    pub(crate) x_unit: Option<String>,
+    /// The same for y.
+    pub(crate) y_unit: Option<String>,
+    /// Linear or log.
+    pub(crate) x_scale: Scale,
+    /// Linear or log.
+    pub(crate) y_scale: Scale,
+    /// The ends of the horizontal axis, as [low, high].
+    pub(crate) x_range: Option<[Value; 2]>,
+    /// The ends of the vertical axis.
+    pub(crate) y_range: Option<[Value; 2]>,
+    /// How many bins a histogram has, by default 40, or a sampled range in a heat map, by default 8.
+    pub(crate) bins: Option<usize>,
+    /// In a cdf, count rows without an x too, so that a curve of delays ends at the delivery ratio.
+    pub(crate) of_all: bool,
+    /// In a scatter plot, draw the line y = x.
+    pub(crate) diagonal: bool,
+}
+
+impl Figure {
+    pub(crate) fn x(&self) -> &str {
+        self.x.as_deref().map_or("protocol", column_name)
+    }
+
+    pub(crate) fn range(ends: Option<&[Value; 2]>) -> Option<(f64, f64)> {
+        let [low, high] = ends?
+            .each_ref()
+            .map(|end| crate::experiment::to_cell(end).0.number().filter(|end| end.is_finite()));
+        low.zip(high).filter(|(low, high)| low < high)
+    }
+
+    pub(in crate::experiment) fn read(node: &Node, experiment: &Experiment) -> Checked<Self> {
+        let mut figure: Self = node.read()?;
+        let at = |key: &str| node.get(key).unwrap_or(node);
+        let distribution = matches!(figure.kind, Some(Form::Cdf | Form::Histogram));
+        if distribution
+            && figure.x.is_none()
+            && let [only] = figure.y.list()[..]
+        {
+            (figure.x, figure.y) = (Some(only.into()), Names::default());
+        }
+        let (x, ys) = (figure.x(), figure.y.list());
+        let check = |key: &str, names: &[&str]| {
+            names.iter().try_for_each(|name| experiment.check_column(figure.data, name, at(key)))
+        };
+        experiment.check_data(figure.data, at("data"))?;
+        check("x", &[x])?;
+        check("y", &ys)?;
+        check("z", &Vec::from_iter(figure.z.as_deref()))?;
+        check("panel", &figure.panel.list())?;
+        check("series", &figure.series.iter().flat_map(Names::list).collect::<Vec<_>>())?;
+        experiment.check_filter(figure.data, &figure.filter, at("where"))?;
+        let is_text = |name: &str| experiment.labels().is_text(name) || name == "fingerprint";
+        let kind = figure.kind.unwrap_or(match () {
+            () if figure.z.is_some() => Form::Heatmap,
+            () if is_text(x) => Form::Bar,
+            () => Form::Line,
+        });
+        let (is_map, is_key) = (kind == Form::Heatmap, |name: &str| experiment.labels().has(name));
+        let bad_range = |ends: &Option<[Value; 2]>, scale: Scale| {
+            ends.is_some()
+                && Self::range(ends.as_ref())
+                    .is_none_or(|(low, _)| scale == Scale::Log && low <= 0.0)
+        };
+        let bad_unit = |unit: &Option<String>, names: &[&str]| {
+            unit.as_ref().is_some_and(|unit| {
+                names.iter().any(|name| {
+                    experiment
+                        .labels()
+                        .dimension(name)
+                        .is_none_or(|dimension| dimension.parse(&format!("1 {unit}")).is_err())
+                })
+            })
+        };
+        let faults = [
+            ("y", distribution && !ys.is_empty(), "a cdf or a histogram takes only `x`"),
+            ("y", !distribution && ys.is_empty(), "missing key `y`"),
+            ("y", !is_map && ys.iter().any(|y| is_text(y)), "y must be a column of numbers"),
+            (
+                "z",
+                is_map != figure.z.is_some(),
+                "a heat map needs `z`, and no other figure takes it",
+            ),
+            (
+                "z",
+                figure.z.as_deref().is_some_and(|z| is_text(z) || z == x || ys.contains(&z)),
+                "z must be another column, of numbers",
+            ),
+            (
+                "x",
+                (is_map || kind == Form::Box) && !is_key(x),
+                "x must be a swept or sampled key here",
+            ),
+            (
+                "y",
+                is_map && !matches!(ys[..], [y] if is_key(y) && y != x),
+                "y must be one other swept or sampled key here",
+            ),
+            (
+                "series",
+                is_map && (figure.series.is_some() || figure.overlay),
+                "a heat map has panels, and no series",
+            ),
+            (
+                "x",
+                is_text(x) && (distribution || kind == Form::Scatter),
+                "x must be a column of numbers here",
+            ),
+            (
+                "y_label",
+                ![0, ys.len().max(1)].contains(&figure.y_label.list().len()),
+                "give one label for each y",
+            ),
+            (
+                "x_range",
+                bad_range(&figure.x_range, figure.x_scale),
+                "expected [low, high], finite, and above 0 on a log scale",
+            ),
+            (
+                "y_range",
+                bad_range(&figure.y_range, figure.y_scale),
+                "expected [low, high], finite, and above 0 on a log scale",
+            ),
+            ("x_unit", bad_unit(&figure.x_unit, &[x]), "x is not measured in this unit"),
+            ("y_unit", bad_unit(&figure.y_unit, &ys), "y is not measured in this unit"),
+            (
+                "bins",
+                figure.bins.is_some_and(|bins| !(1..=1000).contains(&bins)),
+                "must be from 1 to 1000",
+            ),
+        ];
+        if let Some((key, _, cause)) = faults.into_iter().find(|(_, fault, _)| *fault) {
+            return Err(at(key).error(cause));
+        }
+        if figure.name.is_empty() {
+            let what = if distribution { format!("{kind:?}").to_lowercase() } else { ys.join("-") };
+            let (what, x) = figure
+                .z
+                .as_ref()
+                .map_or((what.clone(), x.into()), |z| (z.clone(), format!("{x}-{what}")));
+            let name = format!("{what}-{}-{x}", if distribution { "of" } else { "by" })
+                .replace(['.', '/', '\\'], "-");
+            let free = |name: &String| experiment.figures.iter().all(|other| other.name != *name);
+            figure.name = std::iter::once(name.clone())
+                .chain((2..).map(|n| format!("{name}-{n}")))
+                .find(free)
+                .unwrap_or(name);
+        } else if figure.name.contains('/')
+            || experiment.figures.iter().any(|other| other.name == figure.name)
+        {
+            return Err(at("name").error("a figure's name must be its own, and hold no /"));
+        }
+        crate::experiment::file::about::check_name(&figure.name, at("name"))?;
+        figure.kind = Some(kind);
+        Ok(figure)
+    }
+}

@@ -1,0 +1,4 @@
+//! The tables of one run, resolved into valid values.
+
+pub(super) mod kinds;
+pub(super) mod sections;

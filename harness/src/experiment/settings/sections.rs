@@ -1,0 +1,216 @@
+//! The tables of one run, resolved into valid values.
+
+use super::kinds::{self, Keys, Kind};
+use crate::error::{Checked, Notice, announce, gather};
+use crate::experiment::file::document::Node;
+use dtn_sim_core::network::Network;
+use dtn_sim_core::plan::ContactPlan;
+use dtn_sim_core::scenario::Scenario;
+use dtn_sim_core::traffic::{Message, Traffic};
+use dtn_sim_core::units::Time;
+use dtn_sim_core::{AnyProtocol, Invalid, Measure, Registry};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+/// A resolved table.
+pub(crate) struct Section<T> {
+    pub(crate) value: T,
+    /// Its settings with the defaults filled in: all that its results depend on.
+    pub(crate) settings: Value,
+    /// Where they were written.
+    pub(crate) node: Node,
+    /// What there is to say of the files that were read to resolve it.
+    pub(crate) notices: Vec<Notice>,
+}
+
+fn section<T>(
+    name: &str,
+    node: Node,
+    make: impl FnOnce(Keys) -> Result<(T, Keys), Invalid>,
+) -> Checked<Section<T>> {
+    node.entries()?;
+    let Value::Object(keys) = node.to_value() else { unreachable!("it has entries") };
+    match gather(|| make(keys)) {
+        (Ok((value, settings)), notices) => {
+            Ok(Section { value, settings: settings.into(), node, notices })
+        }
+        (Err(error), notices) => {
+            // How a file was read may be the cause.
+            notices.into_iter().for_each(announce);
+            Err(node.nested(name).blame(&error.within(name)))
+        }
+    }
+}
+
+/// Calls `visit` on every path in `settings`, however deep.
+pub(crate) fn visit_paths(settings: &mut Value, visit: &mut impl FnMut(&mut String)) {
+    fn walk(value: &mut Value, is_path: bool, visit: &mut impl FnMut(&mut String)) {
+        match value {
+            Value::String(path) if is_path => visit(path),
+            Value::Array(items) => items.iter_mut().for_each(|item| walk(item, is_path, visit)),
+            Value::Object(keys) => {
+                keys.iter_mut().for_each(|(key, item)| walk(item, key == "path", visit))
+            }
+            _ => {}
+        }
+    }
+    walk(settings, false, visit);
+}
+
+/// Whether [`visit_paths`] may find any.
+pub(crate) fn has_paths(settings: &Value) -> bool {
+    match settings {
+        Value::Array(items) => items.iter().any(has_paths),
+        Value::Object(keys) => keys.iter().any(|(key, item)| key == "path" || has_paths(item)),
+        _ => false,
+    }
+}
+
+/// The files that `settings` name.
+pub(crate) fn files_of(settings: &Value) -> Vec<String> {
+    let mut files = Vec::new();
+    visit_paths(&mut settings.clone(), &mut |path| files.push(std::mem::take(path)));
+    files
+}
+
+/// What any kind of scenario may also have.
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Window {
+    /// When runs start, on the scenario's clock. Messages from before it are left out.
+    #[serde(default)]
+    start: Option<Time>,
+    /// When they end, with whatever is still in flight lost. Default: at the scenario's end, once that has arrived.
+    #[serde(default)]
+    end: Option<Time>,
+    /// What a generated scenario stands in for. Figures say so, unless `path` gives real data.
+    #[serde(default, skip_serializing)]
+    stand_in: Option<String>,
+}
+
+pub(crate) struct ScenarioSpec {
+    source: Box<dyn Scenario>,
+    window: Window,
+}
+
+impl ScenarioSpec {
+    pub(crate) fn plan(&self, seed: u64) -> Result<ContactPlan, Invalid> {
+        let whole = match self.window.end {
+            Some(end) => self.source.plan_until(seed, end),
+            None => self.source.plan(seed).map(ContactPlan::awaiting_arrivals),
+        };
+        let plan = whole.and_then(|plan| match (self.window.start, self.window.end) {
+            (None, None) => Ok(plan),
+            (start, end) => plan.between(start, end),
+        });
+        plan.map_err(|error| error.within("scenario"))
+    }
+
+    pub(crate) fn is_random(&self) -> bool {
+        self.source.is_random()
+    }
+
+    pub(crate) fn stand_in(&self) -> Option<&str> {
+        self.window.stand_in.as_deref()
+    }
+
+    /// The messages of `traffic` on this scenario's `plan`.
+    pub(crate) fn messages(
+        &self,
+        traffic: &dyn Traffic,
+        plan: &ContactPlan,
+        seed: u64,
+    ) -> Result<Vec<Message>, Invalid> {
+        let mut messages = traffic.messages(plan, seed).map_err(|error| error.within("traffic"))?;
+        let early = messages.partition_point(|message| {
+            self.window.start.is_some_and(|start| message.created < start)
+        });
+        if early > 0 {
+            crate::error::note(format!("{early} messages from before scenario.start are left out"));
+            messages.drain(..early);
+        }
+        Ok(messages)
+    }
+}
+
+pub(in crate::experiment) fn scenario(
+    kinds: &[Kind<dyn Scenario>],
+    node: Node,
+) -> Checked<Section<ScenarioSpec>> {
+    const WINDOW: &[&str] = &["start", "end", "stand_in"];
+    section("scenario", node, |mut keys| {
+        let (mut window, more) = kinds::take::<Window>(&mut keys, WINDOW)?;
+        window.stand_in.take_if(|_| keys.contains_key("path"));
+        let (source, mut settings) = kinds::make(kinds, "scenario", keys, WINDOW)?;
+        source.check()?;
+        settings.extend(more);
+        Ok((ScenarioSpec { source, window }, settings))
+    })
+}
+
+pub(in crate::experiment) fn traffic(
+    kinds: &[Kind<dyn Traffic>],
+    node: Node,
+) -> Checked<Section<Box<dyn Traffic>>> {
+    section("traffic", node, |keys| {
+        kinds::make(kinds, "traffic", keys, &[]).and_then(|made| made.0.check().map(|()| made))
+    })
+}
+
+pub(in crate::experiment) fn network(node: Node) -> Checked<Section<Network>> {
+    section("network", node, |keys| {
+        kinds::read::<Network>(keys).and_then(|made| made.0.check().map(|()| made))
+    })
+}
+
+pub(in crate::experiment) fn measure(node: Node) -> Checked<Section<Measure>> {
+    section("measure", node, |keys| {
+        kinds::read::<Measure>(keys).and_then(|made| made.0.check().map(|()| made))
+    })
+}
+
+/// The protocol of a run, and those of the nodes and groups that have their own.
+pub(crate) struct Routing {
+    pub(crate) protocol: Box<dyn AnyProtocol>,
+    pub(crate) exceptions: Vec<(String, Box<dyn AnyProtocol>)>,
+}
+
+impl Routing {
+    /// What any of its routers count.
+    pub(crate) fn counters(&self) -> impl Iterator<Item = &'static str> {
+        let all =
+            [&self.protocol].into_iter().chain(self.exceptions.iter().map(|(_, other)| other));
+        all.flat_map(|protocol| protocol.counters()).copied()
+    }
+}
+
+fn configure(registry: &Registry, mut keys: Keys) -> Result<(Box<dyn AnyProtocol>, Keys), Invalid> {
+    let kind = keys.shift_remove("kind").ok_or_else(|| Invalid::new("", "missing key `kind`"))?;
+    let protocol = registry.configure(&crate::experiment::to_text(&kind), &keys.into())?;
+    let mut settings = Keys::from_iter([("kind".into(), kind)]);
+    settings.extend(protocol.parameters().as_object().cloned().unwrap_or_default());
+    Ok((protocol, settings))
+}
+
+pub(in crate::experiment) fn protocol(
+    registry: &Registry,
+    node: Node,
+) -> Checked<Section<Routing>> {
+    section("protocol", node, |mut keys| {
+        let groups = keys
+            .shift_remove("groups")
+            .map(|groups| dtn_sim_core::from_table::<indexmap::IndexMap<String, Keys>>(&groups));
+        let (protocol, mut settings) = configure(registry, keys)?;
+        let mut exceptions = Vec::new();
+        for (name, keys) in
+            groups.transpose().map_err(|error| error.within("groups"))?.unwrap_or_default()
+        {
+            let key = format!("groups.{name}");
+            let (protocol, more) = configure(registry, keys).map_err(|error| error.within(&key))?;
+            settings.insert(key, more.into());
+            exceptions.push((name, protocol));
+        }
+        Ok((Routing { protocol, exceptions }, settings))
+    })
+}

@@ -1,0 +1,47 @@
+//! What a frame's columns mean. It travels with them, so that nothing asks the experiment.
+
+use crate::statistics::Scale;
+use dtn_sim_core::record::METRICS;
+use dtn_sim_core::units::Dimension;
+use polars::prelude::DataFrame;
+use rustc_hash::FxHashMap;
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Legend {
+    /// The columns that tell points apart.
+    pub(crate) keys: Vec<String>,
+    /// Those of them that come from the protocols, starting with `protocol`.
+    pub(crate) protocol_keys: Vec<String>,
+    /// Those that are sampled, each with its scale if it comes from a range.
+    pub(crate) sampled: Vec<(String, Option<Scale>)>,
+    /// What the keys measure.
+    pub(crate) dimensions: FxHashMap<String, Dimension>,
+    /// The labels of the protocols, theory included.
+    pub(crate) protocols: Vec<String>,
+    /// The keys of the points whose scenario is a stand-in, and what each stands in for.
+    pub(crate) stand_ins: (DataFrame, Vec<String>),
+}
+
+impl Legend {
+    /// What a column measures.
+    pub(crate) fn dimension(&self, column: &str) -> Option<Dimension> {
+        const ENDINGS: [(&str, Dimension); 3] =
+            [("_s", Dimension::Time), ("_share", Dimension::Share), ("_bytes", Dimension::Size)];
+        let of_metric = || METRICS.iter().find(|metric| metric.name == column)?.dimension;
+        let by_ending = || {
+            ENDINGS
+                .into_iter()
+                .find(|(ending, _)| column.ends_with(ending))
+                .map(|(_, dimension)| dimension)
+        };
+        self.dimensions.get(column).copied().or_else(of_metric).or_else(by_ending)
+    }
+
+    pub(crate) fn is_key(&self, column: &str) -> bool {
+        self.keys.iter().any(|key| key == column)
+    }
+
+    pub(crate) fn is_sampled(&self, column: &str) -> bool {
+        self.sampled.iter().any(|(key, _)| key == column)
+    }
+}

@@ -217,6 +217,9 @@ fn from_fixes() -> Vec<Case> {
     ]
 }
 
+const MILLION_POINTS: &str = "sweep.'network.buffer' = { from = '1 kB', to = '1 MB', steps = 1000 }\n\
+                              sweep.'traffic.ttl' = { from = '1 h', to = '9 h', steps = 1000 }";
+
 fn at_scale() -> Vec<Case> {
     let replay =
         format!("{FILES}\ntraffic = {{ kind = 'uniform', interval = '100 s', size = '1 kB' }}");
@@ -234,6 +237,11 @@ fn at_scale() -> Vec<Case> {
         },
         walkers("scale: MaxProp, 500 nodes", "maxprop", 500, 6, 720),
         Case::new("scale: 1,000,000 tiny runs", tiny, "direct"),
+        Case::new(
+            "scale: 1,000,000 tiny points",
+            &tiny.replace("seeds = 1000000", MILLION_POINTS),
+            "direct",
+        ),
         walkers("growth: base", "spray-and-wait", 500, 12, 5000),
         walkers("growth: 10 times as long", "spray-and-wait", 500, 120, 50_000),
         walkers("growth: 10 times the messages", "spray-and-wait", 500, 12, 50_000),

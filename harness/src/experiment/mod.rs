@@ -170,7 +170,7 @@ impl Experiment {
         if root.items_of("protocol").is_empty() && root.items_of("theory").is_empty() {
             return Err(root.error("the experiment has no [[protocol]]"));
         }
-        let grid = Grid::new(&root, seeds.len(), overrides.design, registry, &mut loader)?;
+        let grid = Grid::new(&root, &seeds, overrides.design, registry, &mut loader)?;
         let mut experiment = Self {
             file: path.into(),
             about,

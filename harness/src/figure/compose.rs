@@ -2,9 +2,9 @@
 
 use super::chart::{Chart, Dimensioned, Dot, Panel, Series, Shape};
 use super::style::{Style, Styles};
-use super::{heat, series};
+use super::{heat, pooling, series};
 use crate::experiment::{Data, Figure, Form, Names};
-use crate::frame::Frame;
+use crate::frame::{Cell, Frame};
 use crate::text;
 use dtn_sim_core::unknown_name;
 use indexmap::IndexSet;
@@ -36,11 +36,20 @@ pub(super) fn chart(figure: &Figure, all: &Frame, styles: &[String]) -> Result<C
     let needed =
         [all.keys(), shown, panel_keys.clone(), given.clone().unwrap_or_default(), vec!["seed"]]
             .concat();
-    let rows = figure.filter.apply(all).select(&needed);
+    let mut rows = figure.filter.apply(all).select(&needed);
+    if let Some(y) = figure.z.as_ref().and(ys[0]) {
+        // A protocol that lacks either key has no cell.
+        let defined =
+            rows.cells(x).zip(rows.cells(y)).map(|(x, y)| x != Cell::Empty && y != Cell::Empty);
+        rows = rows.filter(&defined.collect());
+    }
     let mut series_keys = given.unwrap_or_else(|| varying_keys(figure, &rows));
     if form == Form::Heatmap {
         panel_keys.append(&mut series_keys);
     }
+    let axes = Vec::from_iter([x].into_iter().chain(figure.z.as_ref().and(ys[0])));
+    let (rows, pooled) =
+        pooling::pool(rows.clone(), figure, &[&axes[..], &series_keys, &panel_keys].concat());
     let [series, panels] = [&series_keys, &panel_keys].map(|keys| rows.distinct(keys).rows());
     if form != Form::Table && (series > MOST_SERIES || panels * ys.len() > MOST_PANELS) {
         return Err(format!(
@@ -53,6 +62,7 @@ pub(super) fn chart(figure: &Figure, all: &Frame, styles: &[String]) -> Result<C
         Composer { figure, form, x, categories: IndexSet::new(), series_keys, styles };
     let mut chart =
         Chart { title: figure.title.clone(), notes: rows.stand_ins(), ..Chart::default() };
+    chart.notes.extend(pooled);
     let panels = rows.split(&panel_keys);
     for (index, y) in ys.iter().enumerate().take(if figure.overlay { 1 } else { ys.len() }) {
         for part in &panels {

@@ -3,6 +3,7 @@
 use super::axis::Axis;
 use super::canvas::{Anchor, Canvas, SMALL_TYPE, Spot, TYPE, text_width};
 use super::chart::{Chart, Dimensioned, Heat, Panel};
+use super::pooling::Slices;
 use super::series::means_over_seeds;
 use crate::experiment::Figure;
 use crate::frame::{Frame, column};
@@ -16,23 +17,35 @@ const MOST_CELLS: usize = 200;
 const NAMED: usize = 12;
 
 /// The names of the cells along `key`, which all panels share, and the cell of each row of `part`.
-fn cells(key: &str, all: &Frame, part: &Frame, bins: usize) -> (Vec<String>, Vec<Option<usize>>) {
+fn cells(
+    key: &str,
+    all: &Frame,
+    part: &Frame,
+    figure: &Figure,
+) -> (Vec<String>, Vec<Option<usize>>) {
     let mut values = all.distinct(&[key]);
     let mut numbers = Vec::from_iter(
         values.numbers(key).enumerate().filter_map(|(row, number)| Some((number?, row))),
     );
     numbers.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let scale = all.legend.sampled.iter().find_map(|(name, scale)| scale.filter(|_| name == key));
-    if let (Some(scale), true) = (scale, numbers.len() > bins) {
-        let [low, high] = [0, numbers.len() - 1].map(|end| scale.apply(numbers[end].0));
-        let width = (high - low) / bins as f64;
-        let name = |bin: usize| {
-            text::measured(scale.undo(low + width * (bin as f64 + 0.5)), None, all.dimension(key))
+    if let Some(slices) = Slices::new(all, key, figure) {
+        let is_whole = all.column(key).is_some_and(|column| column.dtype().is_integer());
+        // Whole numbers are named by those that a slice has, and others by its middle.
+        let name = |slice: usize| {
+            let mut within = numbers
+                .iter()
+                .map(|&(number, _)| number)
+                .filter(|&number| slices.of(number) == slice);
+            match (within.next(), within.next_back()) {
+                (Some(least), Some(most)) if is_whole => format!("{least}–{most}"),
+                (only, _) if is_whole => only.map(|only| only.to_string()).unwrap_or_default(),
+                _ => text::measured(slices.middle(slice), None, all.dimension(key)),
+            }
         };
-        let bin = |number: Option<f64>| {
-            Some((((scale.apply(number?) - low) / width) as usize).min(bins - 1))
-        };
-        return ((0..bins).map(name).collect(), part.numbers(key).map(bin).collect());
+        return (
+            (0..slices.count).map(name).collect(),
+            part.numbers(key).map(|number| Some(slices.of(number?))).collect(),
+        );
     } else if !all.is_text(key) {
         values = values.take(numbers.iter().map(|&(_, row)| row));
     }
@@ -49,7 +62,7 @@ pub(super) fn fill(
     let (z, mut placed) = (figure.z.as_deref().unwrap_or_default(), part.clone());
     let keys = [figure.x(), figure.y.list()[0]];
     for (key, axis) in keys.into_iter().zip([&mut panel.x, &mut panel.y]) {
-        let (mut names, places) = cells(key, all, part, figure.bins.unwrap_or(8));
+        let (mut names, places) = cells(key, all, part, figure);
         if names.len() > MOST_CELLS {
             return Err(format!(
                 "`{key}` has {} values, and the limit of a heat map is {MOST_CELLS}",

@@ -10,6 +10,7 @@ mod heat;
 mod legend;
 mod marks;
 mod paint;
+mod pooling;
 mod series;
 pub(crate) mod style;
 

@@ -14,6 +14,8 @@ pub(crate) struct Legend {
     pub(crate) protocol_keys: Vec<String>,
     /// Those that are sampled, each with its scale if it comes from a range.
     pub(crate) sampled: Vec<(String, Option<Scale>)>,
+    /// If some points have more seeds than others: the last that all have.
+    pub(crate) last_shared_seed: Option<u64>,
     /// What the keys measure.
     pub(crate) dimensions: FxHashMap<String, Dimension>,
     /// The labels of the protocols, theory included.
@@ -39,6 +41,11 @@ impl Legend {
 
     pub(crate) fn is_key(&self, column: &str) -> bool {
         self.keys.iter().any(|key| key == column)
+    }
+
+    /// The keys that some protocols may lack.
+    pub(crate) fn parameters(&self) -> Vec<String> {
+        self.protocol_keys.iter().chain(self.sampled.iter().map(|(key, _)| key)).cloned().collect()
     }
 
     pub(crate) fn is_sampled(&self, column: &str) -> bool {

@@ -126,6 +126,17 @@ impl Frame {
         self.with(sound(self.data.filter_seq(mask)))
     }
 
+    /// With these columns empty, but for the rows that are `kept`.
+    pub(crate) fn blanked(&self, names: &[&str], kept: &BooleanChunked) -> Self {
+        let columns = names.iter().filter_map(|name| self.column(name));
+        self.clone().and(columns.map(|column| {
+            sound(column.zip_with(
+                kept,
+                &Column::full_null(column.name().clone(), column.len(), column.dtype()),
+            ))
+        }))
+    }
+
     /// These rows, which may repeat.
     pub(crate) fn take(&self, rows: impl IntoIterator<Item = usize>) -> Self {
         let rows = IdxCa::from_vec("".into(), rows.into_iter().map(|row| row as IdxSize).collect());

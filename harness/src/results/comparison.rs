@@ -58,6 +58,16 @@ impl<'a> Comparison<'a> {
         if !shared.contains(&along) && runs.rows() > 0 {
             return Err(BadInput(unknown_name("swept key", along, shared)));
         }
+        if runs.legend.is_sampled(along) {
+            return Err(BadInput(format!(
+                "`{along}` is sampled, so no two points differ in it alone; sweep it, or try `dtnlab sensitivity`"
+            )));
+        }
+        // A sampled parameter that only some protocols have is known by its point's number.
+        shared.retain(|key| {
+            !runs.legend.is_sampled(key)
+                || runs.column(key).is_some_and(|column| !column.has_nulls())
+        });
         let own = if along == "protocol" { runs.protocol_keys() } else { vec![along] };
         shared.retain(|key| !own.contains(key));
         let steps = runs.distinct(&shared);

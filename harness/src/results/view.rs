@@ -1,9 +1,9 @@
 //! The runs as figures and claims see them.
 
 use crate::experiment::Experiment;
-use crate::frame::{Frame, column, sound};
+use crate::frame::{Frame, column};
 use crate::sweep::contests;
-use polars::prelude::{BooleanChunked, Column};
+use polars::prelude::BooleanChunked;
 
 /// `runs` without the variants that lost a tuning, and with the rows of theory.
 pub(super) fn view(experiment: &Experiment, runs: &Frame) -> Frame {
@@ -43,12 +43,5 @@ fn winners(experiment: &Experiment, runs: &Frame) -> Frame {
             points.iter().map(|point| point.and_then(|point| verdicts[point]) != Some(verdict)),
         )
     };
-    let (has_not_won, parameters) = (unless(true), runs.protocol_keys());
-    let blanked = parameters.iter().skip(1).filter_map(|name| runs.column(name)).map(|column| {
-        sound(column.zip_with(
-            &has_not_won,
-            &Column::full_null(column.name().clone(), column.len(), column.dtype()),
-        ))
-    });
-    runs.clone().and(blanked).filter(&unless(false))
+    runs.blanked(&runs.protocol_keys()[1..], &unless(true)).filter(&unless(false))
 }

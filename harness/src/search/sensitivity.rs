@@ -12,6 +12,9 @@ use crate::text::{self, Sheet};
 use anyhow::Result;
 use dtn_sim_core::units::Dimension;
 
+/// With fewer points, a parameter may by chance never be seen to change.
+const FEWEST_POINTS: usize = 16;
+
 /// The indices of one protocol at one step of the sweep.
 struct Case {
     /// None if the metric never varies, or is too often undefined.
@@ -43,9 +46,10 @@ impl<'a> Sensitivity<'a> {
         let legend = &experiment.labels().legend;
         let parameters = Vec::from_iter(legend.sampled.iter().skip(1).map(|(key, _)| key.as_str()));
         let keys = Vec::from_iter(runs.keys().into_iter().filter(|key| !legend.is_sampled(key)));
-        let parts = runs.select(&[&keys[..], &[SAMPLE, metric]].concat()).split(&keys);
-        let cases =
-            parts.iter().map(|runs| Case::new(runs, metric, parameters.len() + 2)).collect();
+        let parts = runs.select(&[&keys[..], &[SAMPLE, "seed", metric]].concat()).split(&keys);
+        let size = parameters.len() + 2;
+        let points = (runs.numbers(SAMPLE).flatten().fold(0.0, f64::max) as usize).div_ceil(size);
+        let cases = parts.iter().map(|runs| Case::new(runs, metric, points, size)).collect();
         Ok(Self {
             metric,
             parameters,
@@ -128,7 +132,11 @@ impl<'a> Sensitivity<'a> {
             let series = |(order, label): (usize, &str)| {
                 let dots = case.indices.iter().flatten().enumerate().map(|(at, indices)| {
                     let Index { value, ends: [low, high] } = indices[order];
-                    Dot { x: at as f64, y: value, error: Some((high - value).max(value - low)) }
+                    Dot {
+                        x: at as f64,
+                        y: value.max(0.0),
+                        error: Some((high - value).max(value - low)),
+                    }
                 });
                 Series {
                     label: label.into(),
@@ -168,8 +176,8 @@ impl<'a> Sensitivity<'a> {
 }
 
 impl Case {
-    /// From runs whose points come in blocks of `size`.
-    fn new(runs: &Frame, metric: &str, size: usize) -> Self {
+    /// From the runs of `all` the points of a sample, each a block of `size`.
+    fn new(runs: &Frame, metric: &str, all: usize, size: usize) -> Self {
         let points = runs.groups(&[SAMPLE]);
         let mut blocks = std::collections::BTreeMap::<usize, Vec<Estimate>>::new();
         for (number, estimate) in
@@ -180,24 +188,19 @@ impl Case {
                 .or_default()
                 .extend(estimate.mean.filter(|mean| mean.is_finite()).and(Some(estimate)));
         }
-        let (all, name) =
-            (
-                blocks.len(),
-                text::printable(&runs.phrase(
-                    0,
-                    &Vec::from_iter(runs.keys().into_iter().filter(|key| *key != SAMPLE)),
-                ))
-                .to_string(),
-            );
+        let keys = Vec::from_iter(runs.keys().into_iter().filter(|key| *key != SAMPLE));
+        let name = text::printable(&runs.phrase(0, &keys)).to_string();
         blocks.retain(|_, block| block.len() == size);
         let outputs = Vec::from_iter(
             blocks
                 .values()
                 .map(|block| Vec::from_iter(block.iter().filter_map(|point| point.mean))),
         );
-        let is_enough = 2 * blocks.len() > all;
+        let is_enough = 2 * blocks.len() > all && blocks.len() >= FEWEST_POINTS;
         let indices = sobol::indices(&outputs).filter(|_| is_enough);
-        if blocks.len() < all {
+        if all < FEWEST_POINTS {
+            note(format!("indices need a sample of at least {FEWEST_POINTS} points"));
+        } else if blocks.len() < all {
             let verdict = if is_enough {
                 "so the indices lean towards the rest"
             } else {
@@ -210,21 +213,39 @@ impl Case {
         } else if indices.is_none() {
             note(format!("{name}: `{metric}` is the same at every point, so it has no indices"));
         }
-        Self {
-            indices,
-            noise: noise(&Vec::from_iter(blocks.values().flat_map(|block| &block[..2]))),
-            points: blocks.len(),
-        }
+        Self { indices, noise: noise(runs, metric), points: blocks.len() }
     }
 }
 
 /// The variance within points, as a share of that of all their runs.
-fn noise(points: &[&Estimate]) -> Option<f64> {
-    let within = Estimate::of(
-        points.iter().filter_map(|point| point.deviation.map(|deviation| deviation * deviation)),
-    )
-    .mean?;
-    let between = Estimate::of(points.iter().filter_map(|point| point.mean)).deviation?;
-    // All points share their seeds, so the seeds' own effect is not in the spread of their means.
-    Some(within / (within + between * between)).filter(|share| share.is_finite())
+fn noise(runs: &Frame, metric: &str) -> Option<f64> {
+    let [points, seeds] = [SAMPLE, "seed"].map(|key| runs.groups(&[key]).estimates(metric));
+    let square = |deviation: f64| deviation * deviation;
+    let spread = |groups: &[Estimate]| {
+        Estimate::of(groups.iter().filter_map(|group| group.mean)).deviation.map(square)
+    };
+    let within = Estimate::of(points.iter().filter_map(|point| point.deviation.map(square))).mean?;
+    // The points' means still hold some noise: all but what a seed does to every point alike.
+    let left = (within - spread(&seeds)?).max(0.0) / seeds.len() as f64;
+    Some(within / (within + (spread(&points)? - left).max(0.0))).filter(|share| share.is_finite())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn noise_is_its_known_share_however_few_the_seeds() {
+        let mut random = dtn_sim_core::Random::stream(1, "noise");
+        // Uniform effects, whose variances are as the squares of their widths.
+        for (width, share) in [(0.0, 1.0), (1.0, 0.5), (3.0, 0.1)] {
+            let effects = Vec::from_iter((0..4000).map(|_| width * random.unit()));
+            let runs = Frame::new(vec![
+                column::counts(SAMPLE, (0..8000).map(|row| row / 2)),
+                column::counts("seed", (0..8000).map(|row| row % 2)),
+                column::numbers("y", (0..8000).map(|row| Some(effects[row / 2] + random.unit()))),
+            ]);
+            assert!((noise(&runs, "y").unwrap() - share).abs() < 0.03, "{width}");
+        }
+    }
 }

@@ -15,7 +15,7 @@ points = 16
 
 fn column(runs: &[Row], name: &str) -> Vec<String> {
     runs.iter()
-        .filter(|run| run.text("protocol") == "direct")
+        .filter(|run| run.text("protocol") != "direct")
         .map(|run| run.text(name).into())
         .collect()
 }
@@ -79,13 +79,15 @@ fn more_points_reuse_those_that_exist_and_shards_give_the_same_bytes() {
 
 #[test]
 fn a_setting_on_the_command_line_holds_a_sampled_key() {
-    let runs = Lab::with(&[MEETINGS, SPACE]).run(&[
-        "--seeds=1",
-        "--set=network.buffer=5 kB",
-        "--set=protocol.spray-and-wait.copies=7",
-    ]);
-    assert!(
-        runs.iter().all(|run| [run.text("network.buffer"), run.text("copies")] == ["5000", "7"])
+    let lab = Lab::with(&[MEETINGS, SPACE]);
+    for run in lab.run(&["--seeds=1", "--set=network.buffer=5 kB", "--set=protocol.copies=7"]) {
+        let copies = if run.text("protocol") == "direct" { "" } else { "7" };
+        assert_eq!([run.text("network.buffer"), run.text("copies")], ["5000", copies]);
+    }
+    lab.fails(
+        &["run", "x.toml", "--set=protocol.spray-and-wait.copies=7"],
+        2,
+        &["set `protocol.copies`"],
     );
 }
 
@@ -105,4 +107,31 @@ fn a_faulty_sample_is_refused_with_its_line() {
             &[words, "x.toml:"],
         );
     }
+}
+
+#[test]
+fn points_count_alike_in_a_figure_however_many_seeds_they_have() {
+    let figure = "[[figure]]\nname = 't'\nkind = 'table'\nx = 'network.buffer'\ny = 'delivery_ratio'\nbins = 2\n";
+    let precision = "[precision]\nmetric = 'delivery_ratio'\nhalf_width = '3%'\nmax_seeds = 20\n";
+    let [even, uneven] = ["", precision].map(|more| Lab::with(&[MEETINGS, SPACE, figure, more]));
+    assert!(even.run(&[]).len() < uneven.run(&[]).len());
+    let table = even.read("plots/x/t.md");
+    assert_eq!(table, uneven.read("plots/x/t.md"));
+    assert_eq!(table.lines().next().unwrap().matches('|').count(), 4, "{table}");
+    assert_eq!(even.ok(&["compare", "x.toml", "--format=csv"]).out.lines().count(), 1 + 16 * 2);
+}
+
+#[test]
+fn theory_takes_a_sampled_parameter() {
+    let theory = |copies: &str| format!("[[theory]]\nkind = 'spray-bound'\ncopies = {copies}\n");
+    let sampled = Lab::with(&[MEETINGS, &theory("4"), SPACE]);
+    let swept = Lab::with(&[MEETINGS, &theory("[1, 2, 3, 4]"), "[[protocol]]\nkind = 'direct'\n"]);
+    let [sampled, swept] = [sampled, swept].map(|lab| {
+        lab.run(&["--seeds=1"]);
+        let rows = lab.rows("results/x/theory.csv");
+        std::collections::BTreeSet::from_iter(
+            rows.iter().map(|row| ["copies", "delay_mean_s"].map(|name| row.text(name).to_owned())),
+        )
+    });
+    assert_eq!(sampled, swept);
 }

@@ -43,6 +43,11 @@ fn the_indices_of_a_delay_are_those_of_its_closed_form() {
     assert!(lab.read("plots/x/sensitivity-delay_mean_s.svg").contains("Latency"));
     assert!(lab.ok(&["run", "x.toml"]).err.contains("1024 runs, 0 computed"));
     assert!(lab.ok(&["sensitivity", "x.toml"]).err.contains("the same at every point"));
+    assert_eq!(
+        table(&lab, &["sensitivity", "--metric=delay_mean_s", "--set=sample.points=4"])[0]
+            .text("total"),
+        ""
+    );
     link("").fails(&["sensitivity", "x.toml"], 2, &["[sample]"]);
 }
 
@@ -50,7 +55,7 @@ fn the_indices_of_a_delay_are_those_of_its_closed_form() {
 fn seeds_are_all_the_noise_where_no_parameter_matters() {
     let lab = Lab::with(&[
         MEETINGS,
-        "[[protocol]]\nkind = 'direct'\n[sample]\npoints = 8\n'network.buffer' = ['1 GB', '2 GB']\n",
+        "[[protocol]]\nkind = 'direct'\n[sample]\npoints = 16\n'network.buffer' = ['1 GB', '2 GB']\n",
     ]);
     let row = &table(&lab, &["sensitivity"])[0];
     assert_eq!([row.text("first"), row.text("seed_noise")], ["", "1"]);

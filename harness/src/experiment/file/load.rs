@@ -95,17 +95,21 @@ pub(in crate::experiment) fn set(root: &mut Node, assignment: &str) -> Checked<(
         let own = key.strip_prefix("sample.").map(|own| own.trim_matches('"'));
         let parameter =
             |key: &str| Some(key.strip_prefix("protocol.")?.rsplit('.').next()?.to_owned());
-        let given = sampled.keys().find(|other| {
-            *other == key || parameter(key).is_some() && parameter(other) == parameter(key)
-        });
         // A sampled key keeps its column, with this one value.
-        let change = match (own, given) {
-            (Some(own), _) => Some((own.to_owned(), value.clone())),
-            (_, Some(given)) => {
-                Some((given.clone(), value.with(Content::List(vec![value.clone()]))))
+        let change = match own {
+            Some(own) => Some((own.to_owned(), value.clone())),
+            None if sampled.contains_key(key) => {
+                Some((key.into(), value.with(Content::List(vec![value.clone()]))))
             }
-            _ => None,
+            None => None,
         };
+        let is_alike =
+            |other: &&String| parameter(key).is_some() && parameter(other) == parameter(key);
+        if let Some(other) = sampled.keys().find(is_alike).filter(|_| change.is_none()) {
+            return Err(
+                value.error(format!("this parameter is sampled; to hold it, set `{other}`"))
+            );
+        }
         if let Some((key, value)) = change {
             sampled.insert(key, value);
             root.remove("sample");

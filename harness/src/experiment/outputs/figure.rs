@@ -138,7 +138,7 @@ pub(crate) struct Figure {
     pub(crate) x_range: Option<[Value; 2]>,
     /// The ends of the vertical axis.
     pub(crate) y_range: Option<[Value; 2]>,
-    /// How many bins a histogram has, by default 40, or a sampled range in a heat map, by default 8.
+    /// How many bins a histogram has, by default 40, or a sampled range on an axis, by default 8.
     pub(crate) bins: Option<usize>,
     /// In a cdf, count rows without an x too, so that a curve of delays ends at the delivery ratio.
     pub(crate) of_all: bool,

@@ -116,7 +116,7 @@ impl Filter {
         if self.0.is_empty() {
             frame.clone()
         } else {
-            frame.filter(&self.mask(frame, &frame.legend.protocol_keys))
+            frame.filter(&self.mask(frame, &frame.legend.parameters()))
         }
     }
 

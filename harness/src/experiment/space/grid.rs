@@ -3,7 +3,7 @@
 use super::axes::{self, Axis, SECTIONS, Step};
 use super::labels::tabulate;
 use super::resolver::Resolver;
-use super::sample::{Design, SAMPLE, Sample};
+use super::sample::{Design, Sample, blank_untaken, with_sampled};
 use super::theory;
 use crate::error::Checked;
 use crate::experiment::file::document::{Content, Node};
@@ -106,17 +106,6 @@ pub(in crate::experiment) fn variants(entry: &Node) -> Checked<Vec<Step>> {
     Ok(product(&axes).map(variant).collect())
 }
 
-/// The table of a protocol's variant, the last of `steps`, with the parameters that it takes from the sample before it.
-fn with_sampled(steps: &[&Step], taken: &[(String, String)]) -> Node {
-    let [sample, variant] = [2, 1].map(|back| &steps[steps.len() - back].patch);
-    let mut table = variant.get("protocol").unwrap_or(variant).clone();
-    for (key, own) in taken {
-        let value = sample.get(SAMPLE).and_then(|values| values.get(key));
-        value.into_iter().for_each(|value| table.overlay(&value.clone().nested(own)));
-    }
-    table
-}
-
 /// The labels of the full product. Refuses two steps that they cannot tell apart.
 fn label(axes: &[Axis], root: &Node, legend: &mut Legend) -> Checked<Frame> {
     let (mut stride, count, mut columns) = (1, product(axes).size_hint().0, Vec::new());
@@ -163,7 +152,7 @@ fn label(axes: &[Axis], root: &Node, legend: &mut Legend) -> Checked<Frame> {
 impl Grid {
     pub(in crate::experiment) fn new(
         root: &Node,
-        seeds: usize,
+        seeds: &[u64],
         design: Design,
         registry: &Registry,
         loader: &mut Loader,
@@ -183,16 +172,21 @@ impl Grid {
         axes.push(Axis { steps: variants.concat() });
         let (sample, mut legend) =
             (root.get("sample").map(Sample::read).transpose()?, Legend::default());
-        let mut takers = Vec::new();
+        legend.last_shared_seed = root.get("precision").and(seeds.iter().max().copied());
+        let mut takers = vec![Vec::new(); entries.len()];
         if let Some(sample) = &sample {
-            check_size(root.get("sample").unwrap_or(root), &axes, seeds * sample.steps(design))?;
+            check_size(
+                root.get("sample").unwrap_or(root),
+                &axes,
+                seeds.len() * sample.steps(design),
+            )?;
             axes.insert(axes.len() - 1, sample.axis(design));
-            (legend.sampled, takers) =
-                (sample.columns(), sample.takers(root.items_of("protocol"), registry)?);
+            (legend.sampled, takers) = (sample.columns(), sample.takers(&entries, registry)?);
         }
-        check_size(root.get("sweep").or(root.get("seeds")).unwrap_or(root), &axes, seeds)?;
+        check_size(root.get("sweep").or(root.get("seeds")).unwrap_or(root), &axes, seeds.len())?;
 
         let mut grid = Self { labels: label(&axes, root, &mut legend)?, ..Self::default() };
+        grid.labels = blank_untaken(grid.labels, &takers, &entry_of);
         let mut kept = vec![true; grid.labels.rows()];
         for exclusion in &exclusions {
             let filter = Filter::read(exclusion)?;
@@ -228,11 +222,10 @@ impl Grid {
                     || root.get("scenario").is_some())
                 .then(|| scenario.index(&steps))
                 .transpose()?;
-                let patch = &steps[steps.len() - 1].patch;
                 theory.push((
                     row,
                     theory::evaluate(
-                        patch.get("protocol").unwrap_or(patch),
+                        &with_sampled(&steps, &takers[entry]),
                         index.map_or(&Value::Null, |index| &scenario.sections[index].settings),
                     )?,
                 ));
@@ -246,9 +239,9 @@ impl Grid {
                 network: network.index(&steps)?,
                 traffic: traffic.index(&steps)?,
                 measure: measure.index(&steps)?,
-                protocol: match takers.get(entry).filter(|taken| !taken.is_empty()) {
-                    Some(taken) => protocol.index_of(with_sampled(&steps, taken))?,
-                    None => protocol.index(&steps[steps.len() - 1..])?,
+                protocol: match &takers[entry][..] {
+                    [] => protocol.index(&steps[steps.len() - 1..])?,
+                    taken => protocol.index_of(with_sampled(&steps, taken))?,
                 },
             });
         }

@@ -5,6 +5,7 @@ use super::range::{Span, is_range};
 use crate::error::Checked;
 use crate::experiment::file::document::{Content, Node};
 use crate::experiment::{column_name, schema};
+use crate::frame::Frame;
 use crate::statistics::Scale;
 use dtn_sim_core::{Random, Registry, unknown_name};
 use schemars::JsonSchema;
@@ -52,6 +53,9 @@ pub(crate) enum Design {
     /// For each point A: itself, an independent point B, and A with each parameter in turn from B.
     Saltelli,
 }
+
+/// A sampled key, and a protocol's own name for it.
+type Taken = (String, String);
 
 enum Values {
     Range(Span),
@@ -181,23 +185,20 @@ impl Sample {
         Axis { steps: (0..self.steps(design)).map(step).collect() }
     }
 
-    /// For each `[[protocol]]`, the sampled keys that it takes, each with its own name for it.
-    pub(super) fn takers(
-        &self,
-        entries: &[Node],
-        registry: &Registry,
-    ) -> Checked<Vec<Vec<(String, String)>>> {
+    /// For each `[[protocol]]` and `[[theory]]`, the sampled keys that it takes.
+    pub(super) fn takers(&self, entries: &[Node], registry: &Registry) -> Checked<Vec<Vec<Taken>>> {
         let (kinds, mut taken) = (schema::entries(registry), vec![Vec::new(); entries.len()]);
         for Parameter { key, node, .. } in &self.parameters {
             let Some(setting) = key.strip_prefix("protocol.") else { continue };
             for (entry, taken) in entries.iter().zip(&mut taken) {
                 let text = |name: &str| entry.get(name)?.string().ok();
                 let below = |name: &str| setting.strip_prefix(text(name)?)?.strip_prefix('.');
-                let has_it = kinds.iter().any(|kind| {
-                    kind.table == "protocol"
-                        && kind.kind == text("kind")
-                        && kind.keys.contains_key(setting.split('.').next().unwrap_or(setting))
-                });
+                let has_it = entry.get(setting).is_some()
+                    || kinds.iter().any(|kind| {
+                        kind.table == "protocol"
+                            && kind.kind == text("kind")
+                            && kind.keys.contains_key(setting.split('.').next().unwrap_or(setting))
+                    });
                 let own = below("label").or_else(|| below("kind")).or(has_it.then_some(setting));
                 if let Some(swept) = own
                     .and_then(|own| entry.get(own))
@@ -213,4 +214,27 @@ impl Sample {
         }
         Ok(taken)
     }
+}
+
+/// The table of a protocol's variant, the last of `steps`, with the parameters that it takes from the sample before it.
+pub(super) fn with_sampled(steps: &[&Step], taken: &[Taken]) -> Node {
+    let variant = &steps[steps.len() - 1].patch;
+    let mut table = variant.get("protocol").unwrap_or(variant).clone();
+    for (key, own) in taken {
+        let value = steps[steps.len() - 2].patch.get(SAMPLE).and_then(|values| values.get(key));
+        value.into_iter().for_each(|value| table.overlay(&value.clone().nested(own)));
+    }
+    table
+}
+
+/// Empties a protocol's parameter in the labels of those that do not take it. The rows go round `entry_of`.
+pub(super) fn blank_untaken(mut labels: Frame, takers: &[Vec<Taken>], entry_of: &[usize]) -> Frame {
+    for key in indexmap::IndexSet::<&String>::from_iter(takers.iter().flatten().map(|(key, _)| key))
+    {
+        let takes =
+            entry_of.iter().map(|&entry| takers[entry].iter().any(|(taken, _)| taken == key));
+        let kept = takes.cycle().take(labels.rows()).collect();
+        labels = labels.blanked(&[column_name(key)], &kept);
+    }
+    labels
 }

@@ -3,7 +3,6 @@
 use super::Selection;
 use crate::experiment::Experiment;
 use crate::report::reproduction::{self, Entry};
-use crate::results::Results;
 use crate::{claims, output};
 use anyhow::Result;
 use dtn_sim_core::Registry;
@@ -29,17 +28,21 @@ pub(super) fn write(selection: &Selection, registry: &Registry, path: &Path) -> 
     let experiments = selection.load(registry)?;
     let entries = experiments
         .iter()
-        .map(|experiment| entry(experiment, &selection.out))
+        .map(|experiment| entry(experiment, selection, registry))
         .collect::<Result<Vec<_>>>()?;
     output::write(path, reproduction::page(&entries, path.parent().unwrap_or(Path::new("")))?)
 }
 
-fn entry<'a>(experiment: &'a Experiment, out: &Path) -> Result<Entry<'a>> {
-    let folders = experiment.about.folders(out);
+fn entry<'a>(
+    experiment: &'a Experiment,
+    selection: &Selection,
+    registry: &Registry,
+) -> Result<Entry<'a>> {
+    let folders = experiment.about.folders(&selection.out);
     let scored = if experiment.claims.is_empty() {
         Vec::new()
     } else {
-        claims::score(experiment, &Results::load(experiment, &folders.results)?)?
+        claims::score(experiment, &selection.recall(experiment, registry)?)?
     };
     Ok(Entry { experiment, scored, plots: folders.plots })
 }

@@ -330,3 +330,23 @@ fn add_diagonal(panel: &mut Panel) {
         });
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::frame::column;
+
+    #[test]
+    fn a_box_has_the_quartiles_of_the_seeds_means() {
+        // Two rows for each seed, whose means are 10, 2, 4 and 0.
+        let rows = Frame::new(vec![
+            column::texts("protocol", ["a"; 8]),
+            column::counts("seed", (0..8).map(|row| row / 2)),
+            column::numbers("y", [9.0, 11.0, 2.0, 2.0, 0.0, 8.0, -5.0, 5.0].map(Some)),
+        ]);
+        let figure =
+            Figure { kind: Some(Form::Box), y: Names::One("y".into()), ..Figure::default() };
+        let dots = &chart(&figure, &rows, &[]).unwrap().panels[0].series[0].dots;
+        assert_eq!(Vec::from_iter(dots.iter().map(|dot| dot.y)), [0.0, 1.5, 3.0, 5.5, 10.0]);
+    }
+}

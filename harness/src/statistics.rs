@@ -28,6 +28,11 @@ impl Scale {
     }
 }
 
+/// Rounded to so many significant digits, as a person would write it.
+pub(crate) fn significant(value: f64, digits: usize) -> f64 {
+    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
+}
+
 /// A mean over seeds.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub(crate) struct Estimate {

@@ -1,7 +1,7 @@
 //! The quantities that a claim is about: one for each point that its filters leave open.
 
 use crate::experiment::{Claim, Filter};
-use crate::frame::{Cell, Frame, column};
+use crate::frame::{Cell, Frame};
 use crate::results::paired::BySeed;
 use dtn_sim_core::unknown_name;
 
@@ -29,8 +29,7 @@ const POINT: &str = "\0point";
 impl<'a> Subject<'a> {
     pub(super) fn new(claim: &'a Claim, rows: &Frame) -> Self {
         let keys = [rows.keys(), claim.each.list()].concat();
-        let points = rows.distinct(&keys);
-        let numbers = column::counts(POINT, rows.rows_in(&points, &keys).into_iter().flatten());
+        let (points, numbers) = rows.numbered(&keys, POINT);
         Self { claim, rows: rows.clone().and([numbers]), points }
     }
 

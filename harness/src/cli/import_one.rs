@@ -4,7 +4,7 @@ use super::new::{create, refuse_to_replace};
 use crate::error::{Checked, Notice, announce, gather, say};
 use crate::experiment::{Experiment, Overrides};
 use crate::import_one::{self, Imported, Weight};
-use crate::sweep::{Run, Runner};
+use crate::sweep::Runner;
 use crate::{output, text};
 use anyhow::Result;
 use dtn_sim_core::Registry;
@@ -71,9 +71,7 @@ fn try_out(imported: &Imported, file: &Path, registry: &Registry) -> Checked<Opt
         Experiment::from_text(&imported.tables, file, &Overrides::default(), registry)?;
     let runner = Runner::new(&experiment);
     crate::sweep::survey(&experiment, &runner)?;
-    let runs =
-        (0..experiment.grid.points.len()).map(|point| Run { point, seed: experiment.seeds[0] });
-    let runs = Vec::from_iter(runs);
+    let runs = crate::search::runs(0..experiment.grid.points.len(), &experiment.seeds[..1]);
     runner.check(&runs)?;
     for run in runs {
         let point = experiment.grid.points[run.point];

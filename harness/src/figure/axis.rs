@@ -1,7 +1,7 @@
 //! Places values along an axis, and chooses its ends, unit and ticks.
 
 use super::chart::Dimensioned;
-use crate::statistics::Scale;
+use crate::statistics::{Scale, significant};
 use crate::text;
 use dtn_sim_core::units::Dimension;
 
@@ -143,7 +143,7 @@ impl Axis {
 }
 
 fn tick_text(value: f64) -> String {
-    let value: f64 = format!("{value:.9e}").parse().unwrap_or(value);
+    let value = significant(value, 10);
     match value.abs() {
         0.0 => "0".into(),
         1e9.. | ..1e-4 => format!("{value:e}"),

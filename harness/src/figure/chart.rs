@@ -5,6 +5,8 @@ use crate::statistics::Scale;
 use crate::text::{self, Sheet};
 use dtn_sim_core::units::Dimension;
 
+pub(crate) const MOST_PANELS: usize = 36;
+
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Chart {
     pub(crate) title: Option<String>,

@@ -1,6 +1,6 @@
 //! Sorts a table's rows into the panels and series of a chart.
 
-use super::chart::{Chart, Dimensioned, Dot, Panel, Series, Shape};
+use super::chart::{Chart, Dimensioned, Dot, MOST_PANELS, Panel, Series, Shape};
 use super::style::{Style, Styles};
 use super::{heat, pooling, series};
 use crate::experiment::{Data, Figure, Form, Names};
@@ -10,7 +10,6 @@ use dtn_sim_core::unknown_name;
 use indexmap::IndexSet;
 
 const MOST_SERIES: usize = 64;
-const MOST_PANELS: usize = 36;
 
 struct Composer<'a> {
     figure: &'a Figure,
@@ -261,8 +260,7 @@ impl Composer<'_> {
     }
 
     fn means(&self, rows: &Frame, y: &str) -> (Shape, Vec<Dot>) {
-        let is_metric =
-            self.figure.data == Data::Runs && !rows.legend.is_key(self.x) && self.x != "seed";
+        let is_metric = pooling::is_against_metric(self.figure, rows);
         let by = if is_metric { rows.keys() } else { vec![self.x] };
         let (points, estimates) = series::means_over_seeds(rows, &by, y);
         let positions = if is_metric {

@@ -1,8 +1,8 @@
 //! Figures in which a mark stands for several points: of a sample, or of keys that are on no axis.
 
-use crate::experiment::{Figure, Form, SAMPLE};
+use crate::experiment::{Data, Figure, Form, SAMPLE};
 use crate::frame::{Frame, column};
-use crate::statistics::Scale;
+use crate::statistics::{Scale, significant};
 use crate::text;
 
 /// A sampled range, cut into equal parts along its scale.
@@ -41,15 +41,17 @@ impl Slices {
     }
 }
 
+/// Whether x is a result, so that each point has a mark of its own.
+pub(super) fn is_against_metric(figure: &Figure, rows: &Frame) -> bool {
+    figure.data == Data::Runs && !rows.legend.is_key(figure.x()) && figure.x() != "seed"
+}
+
 /// The rows that a figure should pool, where it tells only the keys `shown` apart, and what it should say of that.
 pub(super) fn pool(mut rows: Frame, figure: &Figure, shown: &[&str]) -> (Frame, Option<String>) {
     let has_marks_by_x =
         matches!(figure.kind, Some(Form::Line | Form::Bar | Form::Box | Form::Table));
-    let is_by_point = figure.kind == Some(Form::Scatter)
-        || has_marks_by_x
-            && !rows.legend.is_key(figure.x())
-            && figure.data == crate::experiment::Data::Runs
-            && figure.x() != "seed";
+    let is_by_point =
+        figure.kind == Some(Form::Scatter) || has_marks_by_x && is_against_metric(figure, &rows);
     let is_sample = rows.has(SAMPLE) && !rows.legend.sampled.is_empty() && !shown.contains(&SAMPLE);
     if is_by_point {
         return (rows, None);
@@ -64,10 +66,9 @@ pub(super) fn pool(mut rows: Frame, figure: &Figure, shown: &[&str]) -> (Frame, 
         );
     }
     if let Some(slices) = Slices::new(&rows, figure.x(), figure).filter(|_| has_marks_by_x) {
-        let three_digits = |value: f64| format!("{value:.2e}").parse().unwrap_or(value);
         let middles = column::numbers(
             figure.x(),
-            rows.numbers(figure.x()).map(|x| Some(three_digits(slices.middle(slices.of(x?))))),
+            rows.numbers(figure.x()).map(|x| Some(significant(slices.middle(slices.of(x?)), 3))),
         );
         rows = rows.and([middles]);
     }

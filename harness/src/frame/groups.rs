@@ -48,6 +48,13 @@ impl Frame {
         self.groups(keys).keys
     }
 
+    /// The same, and a column called `name` that gives each row's place among them.
+    pub(crate) fn numbered(&self, keys: &[&str], name: &str) -> (Self, Column) {
+        let distinct = self.distinct(keys);
+        let numbers = column::counts(name, self.rows_in(&distinct, keys).into_iter().flatten());
+        (distinct, numbers)
+    }
+
     /// The rows that agree in `keys`, as a frame each.
     pub(crate) fn split<S: AsRef<str>>(&self, keys: &[S]) -> Vec<Self> {
         match self.present(keys) {

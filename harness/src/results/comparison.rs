@@ -70,8 +70,7 @@ impl<'a> Comparison<'a> {
         });
         let own = if along == "protocol" { runs.protocol_keys() } else { vec![along] };
         shared.retain(|key| !own.contains(key));
-        let steps = runs.distinct(&shared);
-        let numbers = column::counts(STEP, runs.rows_in(&steps, &shared).into_iter().flatten());
+        let (steps, numbers) = runs.numbered(&shared, STEP);
         let mut sides =
             runs.select(&[&own, metrics, &["seed"]].concat()).and([numbers]).split(&own);
         // A protocol that lacks a parameter has no side along it.

@@ -3,7 +3,7 @@
 use super::Results;
 use crate::experiment::Precision;
 use crate::frame::{Frame, column};
-use crate::statistics::Estimate;
+use crate::statistics::{Estimate, significant};
 use crate::text::{self, Sheet};
 
 /// Points summarised at once, which bounds the memory.
@@ -111,5 +111,5 @@ pub(crate) fn sheet(runs: &Frame, metrics: &[&str]) -> Sheet {
 }
 
 fn ten_digits(value: f64) -> f64 {
-    if value.fract() == 0.0 { value } else { format!("{value:.9e}").parse().unwrap_or(value) }
+    if value.fract() == 0.0 { value } else { significant(value, 10) }
 }

@@ -3,7 +3,7 @@
 use super::sobol::{self, Index};
 use crate::error::note;
 use crate::experiment::{Experiment, SAMPLE};
-use crate::figure::chart::{Chart, Dimensioned, Dot, Panel, Series, Shape};
+use crate::figure::chart::{Chart, Dimensioned, Dot, MOST_PANELS, Panel, Series, Shape};
 use crate::figure::style::Style;
 use crate::frame::{Frame, column};
 use crate::statistics::Estimate;
@@ -163,7 +163,6 @@ impl<'a> Sensitivity<'a> {
                 heat: None,
             }
         };
-        const MOST_PANELS: usize = 36;
         let more = (self.cases.len() > MOST_PANELS)
             .then(|| format!("The first {MOST_PANELS} of {} cases.", self.cases.len()));
         Chart {
@@ -179,25 +178,20 @@ impl Case {
     /// From the runs of `all` the points of a sample, each a block of `size`.
     fn new(runs: &Frame, metric: &str, all: usize, size: usize) -> Self {
         let points = runs.groups(&[SAMPLE]);
-        let mut blocks = std::collections::BTreeMap::<usize, Vec<Estimate>>::new();
+        let mut blocks = std::collections::BTreeMap::<usize, Vec<f64>>::new();
         for (number, estimate) in
             points.keys.numbers(SAMPLE).flatten().zip(points.estimates(metric))
         {
             blocks
                 .entry((number as usize - 1) / size)
                 .or_default()
-                .extend(estimate.mean.filter(|mean| mean.is_finite()).and(Some(estimate)));
+                .extend(estimate.mean.filter(|mean| mean.is_finite()));
         }
         let keys = Vec::from_iter(runs.keys().into_iter().filter(|key| *key != SAMPLE));
         let name = text::printable(&runs.phrase(0, &keys)).to_string();
-        blocks.retain(|_, block| block.len() == size);
-        let outputs = Vec::from_iter(
-            blocks
-                .values()
-                .map(|block| Vec::from_iter(block.iter().filter_map(|point| point.mean))),
-        );
+        let blocks = Vec::from_iter(blocks.into_values().filter(|block| block.len() == size));
         let is_enough = 2 * blocks.len() > all && blocks.len() >= FEWEST_POINTS;
-        let indices = sobol::indices(&outputs).filter(|_| is_enough);
+        let indices = is_enough.then(|| sobol::indices(&blocks)).flatten();
         if all < FEWEST_POINTS {
             note(format!("indices need a sample of at least {FEWEST_POINTS} points"));
         } else if blocks.len() < all {

@@ -4,7 +4,7 @@ use crate::error::Checked;
 use crate::experiment::file::document::{Content, Node};
 use crate::experiment::{to_cell, to_text};
 use crate::limits;
-use crate::statistics::Scale;
+use crate::statistics::{Scale, significant};
 use dtn_sim_core::units::Dimension;
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -78,17 +78,13 @@ impl Span {
         let [from, to] =
             [self.from, self.to + f64::from(self.is_whole)].map(|end| self.scale.apply(end));
         let exact = self.scale.undo(from + share * (to - from));
-        let rounded = if self.is_whole {
-            exact.floor()
-        } else {
-            format!("{exact:.4e}").parse().unwrap_or(exact)
-        };
+        let rounded = if self.is_whole { exact.floor() } else { significant(exact, 5) };
         self.value(rounded.clamp(self.from, self.to))
     }
 
     fn value(&self, exact: f64) -> Value {
         // Twelve digits, so that 0.1 + 0.2 is the 0.3 that a user would write.
-        let rounded: f64 = format!("{exact:.11e}").parse().unwrap_or(exact);
+        let rounded = significant(exact, 12);
         match self.unit {
             Some(Dimension::Size) => Dimension::Size.format(exact.round()).into(),
             Some(dimension) => dimension.format(rounded).into(),

@@ -1,6 +1,6 @@
 //! Small random runs, dense in coincidences.
 
-use crate::network::{BufferSize, ControlCost, DropPolicy, MediumKind, Network, SendOrder};
+use crate::network::{BufferSize, ControlCost, Csma, DropPolicy, MediumKind, Network, SendOrder};
 use crate::plan::{Channel, ContactPlan, NodeId, PlanBuilder};
 use crate::traffic::Message;
 use crate::units::{Bytes, Rate, Time};
@@ -138,6 +138,10 @@ fn network(random: &mut Random) -> Network {
             random,
             &[MediumKind::Links, MediumKind::OneAtATime, MediumKind::Slotted, MediumKind::Csma],
         ),
+        csma: Csma {
+            rts_threshold: pick(random, &[Bytes::UNLIMITED, Bytes(0)]),
+            ..Csma::default()
+        },
         bandwidth: pick(random, &[Rate::UNLIMITED, Rate(8000.0)]),
         latency: Time::secs(pick(random, &[0, 0, 0, 1, 4])),
         buffer: BufferSize::Fixed(pick(

@@ -1,6 +1,7 @@
 //! What the shared media have in common: who hears whom, which frame a node sends next, and
 //! whether that gets through.
 
+use super::reception::{Capture, Fate, Receiver};
 use crate::engine::{Agenda, Engine, LinkId, Payload};
 use crate::plan::{Contact, ContactPlan, NodeId};
 use crate::units::{Bytes, Rate, Time};
@@ -13,8 +14,13 @@ pub(super) struct Frame {
 }
 
 impl Frame {
-    pub(super) fn is_broadcast(&self) -> bool {
-        matches!(self.target, Target::All(_))
+    /// One of the medium's own, which carries nothing for the engine.
+    pub(super) const SIGNAL: Self =
+        Self { size: Bytes(0), rate: Rate::UNLIMITED, target: Target::Nobody };
+
+    /// None for a broadcast.
+    pub(super) fn link(&self) -> Option<LinkId> {
+        if let Target::Link(link) = self.target { Some(link) } else { None }
     }
 }
 
@@ -27,7 +33,8 @@ enum Target {
 
 /// How a frame ended.
 pub(super) enum Attempt {
-    Succeeded,
+    /// With its receiver, unless it was a broadcast.
+    Succeeded(Option<NodeId>),
     /// The frame is still on the link, for the medium to abandon.
     Collided(LinkId),
     Cut,
@@ -39,11 +46,10 @@ struct Radio {
     near: Vec<NodeId>,
     /// How many frames are on the air here, its own included.
     signals: u32,
-    /// Counts the frames that have begun here. A frame is heard if no other begins before it ends.
-    onsets: u32,
+    receiver: Receiver,
     sending: Option<Target>,
-    /// The nodes that its frame reached, each with its `onsets` if the air there was clear.
-    reached: Vec<(NodeId, Option<u32>)>,
+    /// The nodes that its frame reached, each with what became of it there.
+    reached: Vec<(NodeId, Fate)>,
     /// Where among its links to look first, so that they take turns.
     cursor: usize,
 }
@@ -54,19 +60,21 @@ pub(super) struct Air<'a> {
     sensing: &'a [Contact],
     /// Whether a pair may be listed twice, by a one-way contact each way.
     has_twins: bool,
+    capture: Option<Capture<'a>>,
     partings: Agenda<(NodeId, NodeId)>,
     ends: Agenda<NodeId>,
     batch: Vec<LinkId>,
 }
 
 impl<'a> Air<'a> {
-    pub(super) fn new(plan: &'a ContactPlan) -> Self {
+    pub(super) fn new(plan: &'a ContactPlan, capture: Option<Capture<'a>>) -> Self {
         let radios = (0..plan.nodes()).map(|_| Radio::default()).collect();
         let has_twins = plan.contacts().iter().any(|contact| plan.channel(contact).one_way);
         Self {
             radios,
             sensing: plan.sensing(),
             has_twins,
+            capture,
             partings: Agenda::default(),
             ends: Agenda::default(),
             batch: Vec::new(),
@@ -157,23 +165,28 @@ impl<'a> Air<'a> {
         let mut reached = std::mem::take(&mut self.radios[node.index()].reached);
         reached.clear();
         reached.extend(
-            self.radios[node.index()].near.iter().chain([&node]).map(|&other| (other, None)),
+            self.radios[node.index()]
+                .near
+                .iter()
+                .chain([&node])
+                .map(|&other| (other, Fate::Spoilt)),
         );
         if self.has_twins {
-            reached.sort_unstable();
+            reached.sort_unstable_by_key(|&(other, _)| other);
             reached.dedup();
         }
-        for (other, onsets) in &mut reached {
+        let time = engine.world.now..engine.world.now + length;
+        for (other, fate) in &mut reached {
             let radio = &mut self.radios[other.index()];
-            (radio.signals, radio.onsets) = (radio.signals + 1, radio.onsets.wrapping_add(1));
+            radio.signals += 1;
+            *fate = radio.receiver.begin([node, *other], time.clone(), self.capture.as_ref());
             if radio.signals == 1 {
-                *onsets = Some(radio.onsets);
                 hushed(*other);
             }
         }
         let radio = &mut self.radios[node.index()];
         (radio.reached, radio.sending) = (reached, Some(frame.target));
-        self.ends.push(engine.world.now + length, node);
+        self.ends.push(time.end, node);
     }
 
     /// Brings who senses whom up to `now`.
@@ -206,16 +219,19 @@ impl<'a> Air<'a> {
     pub(super) fn finish(&mut self, engine: &mut Engine) -> Option<(NodeId, Attempt)> {
         let node = self.ends.pop_due(engine.world.now)?;
         let reached = std::mem::take(&mut self.radios[node.index()].reached);
-        reached.iter().for_each(|(other, _)| self.radios[other.index()].signals -= 1);
+        for &(other, fate) in &reached {
+            let radio = &mut self.radios[other.index()];
+            radio.signals -= 1;
+            radio.receiver.end([node, other], fate);
+        }
+        self.radios[node.index()].reached = reached;
         let target = self.radios[node.index()].sending.take();
-        let heard = |engine: &Engine, link: LinkId| {
-            let to = engine.world.links[link].to;
-            reached.contains(&(to, Some(self.radios[to.index()].onsets)))
-        };
+        let heard =
+            |engine: &Engine, link: LinkId| self.has_read(engine.world.links[link].to, node);
         let attempt = match target {
             Some(Target::Link(link)) if heard(engine, link) => {
                 engine.finish(link);
-                Attempt::Succeeded
+                Attempt::Succeeded(Some(engine.world.links[link].to))
             }
             Some(Target::Link(link)) => Attempt::Collided(link),
             Some(Target::All(payload)) => {
@@ -225,16 +241,21 @@ impl<'a> Air<'a> {
                         engine.hear_broadcast(link, payload.clone());
                     }
                 }
-                Attempt::Succeeded
+                Attempt::Succeeded(None)
             }
             Some(Target::Nobody) | None => Attempt::Cut,
         };
-        self.radios[node.index()].reached = reached;
         Some((node, attempt))
     }
 
-    /// The nodes that the last frame of `node` reached, itself included.
-    pub(super) fn reached_by(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
-        self.radios[node.index()].reached.iter().map(|&(other, _)| other)
+    /// Whether `node` is among the readers of the frame that `sender` has just ended.
+    pub(super) fn has_read(&self, node: NodeId, sender: NodeId) -> bool {
+        self.readers(sender).any(|reader| reader == (node, true))
+    }
+
+    /// The nodes that the last frame of `sender` reached, itself included, each with whether no other frame spoilt it there.
+    pub(super) fn readers(&self, sender: NodeId) -> impl Iterator<Item = (NodeId, bool)> {
+        let reached = self.radios[sender.index()].reached.iter();
+        reached.map(|&(node, fate)| (node, self.radios[node.index()].receiver.has_read(fate)))
     }
 }

@@ -4,11 +4,13 @@ mod air;
 mod csma;
 mod links;
 mod one_at_a_time;
+mod reception;
 mod slotted;
 
 pub(crate) use csma::CarrierSense;
 pub(crate) use links::IndependentLinks;
 pub(crate) use one_at_a_time::OneAtATime;
+pub(crate) use reception::Capture;
 pub(crate) use slotted::Slotted;
 
 use crate::engine::{Engine, Happening, LinkId, World};

@@ -29,7 +29,7 @@ impl<'a> Slotted<'a> {
         let (persistence, engaged) =
             (vec![slots.persistence; plan.nodes()], vec![false; plan.nodes()]);
         Self {
-            air: Air::new(plan),
+            air: Air::new(plan, None),
             slots,
             origin: plan.start(),
             persistence,
@@ -83,7 +83,7 @@ impl Medium for Slotted<'_> {
                     *probability = (*probability / 2.0)
                         .max(self.slots.least_persistence.min(self.slots.persistence));
                 }
-                Attempt::Succeeded => *probability = self.slots.persistence,
+                Attempt::Succeeded(_) => *probability = self.slots.persistence,
                 Attempt::Cut => {}
             }
             self.engaged[node.index()] = false;

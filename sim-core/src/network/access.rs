@@ -1,7 +1,7 @@
 //! The settings of the shared media.
 
 use crate::Invalid;
-use crate::units::{Bytes, Time};
+use crate::units::{Bytes, Length, Time};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -65,8 +65,20 @@ pub struct Csma {
     pub least_window: u32,
     /// The slots in the widest.
     pub most_window: u32,
-    /// Attempts at a frame before the router is told, and the window starts again.
+    /// Attempts at a frame, or at an RTS, before the router is told and the window starts again.
     pub attempts: u32,
+    /// A larger frame for one peer is preceded by RTS and CTS. In ns-2 it is 0 B.
+    pub rts_threshold: Bytes,
+    /// The bytes of an RTS.
+    pub rts: Bytes,
+    /// The bytes of a CTS.
+    pub cts: Bytes,
+    /// Attempts at a frame that follows a CTS.
+    pub data_attempts: u32,
+    /// A frame survives a later one if it is this many times as strong. In ns-2 it is 10. Default: none does.
+    pub capture: Option<f64>,
+    /// For capture: power falls with the square of the distance up to this, and beyond it with the fourth power.
+    pub crossover: Length,
 }
 
 impl Default for Csma {
@@ -82,6 +94,12 @@ impl Default for Csma {
             least_window: 32,
             most_window: 1024,
             attempts: 7,
+            rts_threshold: Bytes::UNLIMITED,
+            rts: Bytes(20),
+            cts: Bytes(14),
+            data_attempts: 4,
+            capture: None,
+            crossover: Length(86.0),
         }
     }
 }
@@ -103,6 +121,18 @@ impl Csma {
             "most_window",
             "must not be below least_window",
         )?;
+        Invalid::unless(
+            self.rts_threshold == Bytes::UNLIMITED || self.sifs < self.difs,
+            "sifs",
+            "must be below difs, so that a reply goes before any other frame",
+        )?;
+        Invalid::unless(
+            self.capture.is_none_or(|ratio| ratio >= 1.0),
+            "capture",
+            "must be at least 1",
+        )?;
+        Invalid::unless(self.crossover.0.is_finite(), "crossover", "must be finite")?;
+        Invalid::unless(self.data_attempts > 0, "data_attempts", "must be at least 1")?;
         Invalid::unless(self.attempts > 0, "attempts", "must be at least 1")
     }
 }

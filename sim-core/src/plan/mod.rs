@@ -15,6 +15,7 @@ pub use stats::PlanStats;
 use crate::units::{Rate, Time};
 use crate::{Invalid, unknown_name};
 use latency::Profile;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::OnceLock;
 
 /// A node, numbered densely from 0.
@@ -74,6 +75,22 @@ impl Contact {
     }
 }
 
+/// How far apart nodes are.
+pub(crate) trait Distances:
+    std::fmt::Debug + Send + Sync + UnwindSafe + RefUnwindSafe
+{
+    /// In metres; infinite if either is absent.
+    fn between(&self, a: NodeId, b: NodeId, time: Time) -> f64;
+}
+
+/// What a shared channel knows beyond who can talk.
+#[derive(Debug)]
+struct Sensing {
+    /// When pairs can disturb each other.
+    contacts: Vec<Contact>,
+    distances: Box<dyn Distances>,
+}
+
 /// An immutable list of contacts, sorted by start, in which no two of one direction overlap.
 #[derive(Debug)]
 pub struct ContactPlan {
@@ -82,7 +99,7 @@ pub struct ContactPlan {
     groups: Vec<(String, Vec<NodeId>)>,
     contacts: Vec<Contact>,
     /// Where nodes sense each other from further than they can talk.
-    sensing: Option<Vec<Contact>>,
+    sensing: Option<Sensing>,
     profiles: Vec<Profile>,
     start: Time,
     end: Time,
@@ -122,12 +139,16 @@ impl ContactPlan {
 
     /// When pairs can disturb each other on a shared channel: by default, while in contact.
     pub(crate) fn sensing(&self) -> &[Contact] {
-        self.sensing.as_ref().unwrap_or(&self.contacts)
+        self.sensing.as_ref().map_or(&self.contacts, |sensing| &sensing.contacts)
+    }
+
+    pub(crate) fn distances(&self) -> Option<&dyn Distances> {
+        Some(&*self.sensing.as_ref()?.distances)
     }
 
     /// This plan with the contacts of `wider`, which take in its own, as those in which nodes sense each other.
-    pub(crate) fn sensing_as_in(self, wider: Self) -> Self {
-        Self { sensing: Some(wider.contacts), ..self }
+    pub(crate) fn sensing_as_in(self, wider: Self, distances: Box<dyn Distances>) -> Self {
+        Self { sensing: Some(Sensing { contacts: wider.contacts, distances }), ..self }
     }
 
     /// When a run starts.

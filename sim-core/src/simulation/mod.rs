@@ -4,7 +4,7 @@ mod ideal;
 mod sampler;
 
 use crate::engine::{Cast, Engine, Flood, Ledger, Medium};
-use crate::medium::{CarrierSense, IndependentLinks, OneAtATime, Slotted};
+use crate::medium::{Capture, CarrierSense, IndependentLinks, OneAtATime, Slotted};
 use crate::network::{MediumKind, Network};
 use crate::plan::{ContactPlan, NodeId};
 use crate::protocols::Epidemic;
@@ -108,9 +108,12 @@ impl Simulation {
                 MediumKind::Slotted => {
                     play(&mut engine, plan, Slotted::new(plan, network.slots), sampler)
                 }
-                MediumKind::Csma => {
-                    play(&mut engine, plan, CarrierSense::new(plan, network.csma), sampler)
-                }
+                MediumKind::Csma => play(
+                    &mut engine,
+                    plan,
+                    CarrierSense::new(plan, network.csma, self.capture()?),
+                    sampler,
+                ),
                 MediumKind::Links => play(&mut engine, plan, IndependentLinks::default(), sampler),
                 MediumKind::OneAtATime => {
                     play(&mut engine, plan, OneAtATime::new(plan.nodes()), sampler)
@@ -160,6 +163,7 @@ impl Simulation {
         exceptions: &[(Vec<NodeId>, &dyn AnyProtocol)],
     ) -> Result<Parts<'_>, Invalid> {
         self.network.check().map_err(|error| error.within("network"))?;
+        self.capture()?;
         self.check_messages().map_err(|error| error.within("traffic"))?;
         let in_measure = |error: Invalid| error.within("measure");
         self.measure.check().map_err(in_measure)?;
@@ -174,6 +178,13 @@ impl Simulation {
         let mut ledger = Ledger::new(&self.messages, window, self.measure.events);
         ledger.most_events = self.most_events;
         Ok(Parts { cast, capacities: self.capacities()?, ledger, sampler })
+    }
+
+    fn capture(&self) -> Result<Option<Capture<'_>>, Invalid> {
+        if self.network.medium != MediumKind::Csma {
+            return Ok(None);
+        }
+        Capture::new(&self.plan, &self.network.csma).map_err(|error| error.within("network.csma"))
     }
 
     fn check_messages(&self) -> Result<(), Invalid> {

@@ -221,7 +221,11 @@ impl Scenario for Moving {
         let Some(sense) = self.sense_range else { return within(plan, &ranges) };
         let sensing =
             Vec::from_iter(ranges.iter().map(|&range| if range > 0.0 { sense.0 } else { 0.0 }));
-        Ok(within(plan.clone(), &ranges)?.sensing_as_in(within(plan, &sensing)?))
+        let (plan, wider) = (within(plan.clone(), &ranges)?, within(plan, &sensing)?);
+        Ok(plan.sensing_as_in(
+            wider,
+            Box::new(Vec::from_iter(tracks.into_iter().map(Cow::into_owned))),
+        ))
     }
 
     fn is_random(&self) -> bool {

@@ -1,6 +1,8 @@
 //! The path of one node.
 
 use crate::limits;
+use crate::plan::{Distances, NodeId};
+use crate::units::Time;
 
 /// A place, in metres.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -129,10 +131,9 @@ impl Track {
 
     /// Forgets all after `time`, as when a node is sent elsewhere before it has arrived.
     pub fn interrupt(&mut self, time: f64) {
-        if let Some(place) = self.position(time) {
-            let current = self.legs.partition_point(|leg| leg.end <= time);
-            if let Some(slope) = self.slopes.get(current) {
-                self.height = slope.from + slope.rate * (time - self.legs[current].start);
+        if let Some((place, height)) = self.place(time) {
+            if !self.slopes.is_empty() {
+                self.height = height;
             }
             self.legs.truncate(self.legs.partition_point(|leg| leg.start < time));
             self.slopes.truncate(self.legs.len());
@@ -148,8 +149,15 @@ impl Track {
 
     /// Where the node is at `time`, if it is present.
     pub fn position(&self, time: f64) -> Option<Point> {
-        let leg = self.legs.get(self.legs.partition_point(|leg| leg.end <= time))?;
-        (leg.start <= time).then(|| leg.at(time))
+        self.place(time).map(|(point, _)| point)
+    }
+
+    /// The same, with its height.
+    fn place(&self, time: f64) -> Option<(Point, f64)> {
+        let index = self.legs.partition_point(|leg| leg.end <= time);
+        let leg = self.legs.get(index).filter(|leg| leg.start <= time)?;
+        let height = |slope: &Slope| slope.from + slope.rate * (time - leg.start);
+        Some((leg.at(time), self.slopes.get(index).map_or(0.0, height)))
     }
 
     /// Makes room for this many more legs.
@@ -194,5 +202,15 @@ impl Track {
 
     pub(crate) fn slopes(&self) -> &[Slope] {
         &self.slopes
+    }
+}
+
+impl Distances for Vec<Track> {
+    fn between(&self, a: NodeId, b: NodeId, time: Time) -> f64 {
+        let [a, b] = [a, b].map(|node| self[node.index()].place(time.as_secs()));
+        a.zip(b).map_or(f64::INFINITY, |((a, a_height), (b, b_height))| {
+            let (level, rise) = (a.distance(b), b_height - a_height);
+            (level * level + rise * rise).sqrt()
+        })
     }
 }

@@ -75,6 +75,8 @@ enum First {
     AtStart,
     /// At a random point of the first interval, so that nodes do not keep step.
     Staggered,
+    /// As if the streams had long been running, so that the mean rate holds from the start.
+    Steady,
 }
 
 impl PerNode {
@@ -167,6 +169,11 @@ impl Traffic for PerNode {
                     First::AfterInterval => interval,
                     First::AtStart => Time::ZERO,
                     First::Staggered => Time::from_secs(interval.as_secs() * share),
+                    // The start falls in an interval with a chance in proportion to its length.
+                    First::Steady => {
+                        let [low, high] = [self.interval.0, self.interval.1].map(Time::as_secs);
+                        Time::from_secs(random.between(low * low, high * high).sqrt() * share)
+                    }
                 };
             while now < end {
                 let routes: Vec<(NodeId, NodeId)> = match self.pattern {

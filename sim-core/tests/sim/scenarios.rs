@@ -114,20 +114,54 @@ fn a_fixed_network_keeps_its_timetables_and_ferries() {
 }
 
 #[test]
-fn random_outages_have_their_uptime_and_cycle() {
-    let fixed: Fixed = parse(
-        json!({"topology": {"shape": "line", "nodes": 21}, "uptime": "30%", "cycle": "10 s", "duration": "100 s"}),
-    );
-    let plans: Vec<ContactPlan> = (0..400).map(|seed| fixed.plan(seed).unwrap()).collect();
-    let per_link = |value: fn(&dtn_sim_core::plan::Contact) -> f64| {
-        plans
-            .iter()
-            .map(|plan| plan.contacts().iter().map(value).sum::<f64>() / 20.0)
-            .collect::<Vec<_>>()
+fn random_outages_have_their_uptime_cycle_and_spread_from_the_start() {
+    // The mean square of an outage over its mean squared.
+    let kinds = [
+        ("exponential", 2.0),
+        ("constant", 1.0),
+        ("uniform", 4.0 / 3.0),
+        ("log-normal", 1.0_f64.exp()),
+    ];
+    for (outages, square) in kinds {
+        let fixed: Fixed = parse(
+            json!({"topology": {"shape": "line", "nodes": 21}, "uptime": "30%", "cycle": "10 s", "outages": outages, "duration": "100 s"}),
+        );
+        let plans: Vec<ContactPlan> = (0..400).map(|seed| fixed.plan(seed).unwrap()).collect();
+        let per_link = |value: fn(&dtn_sim_core::plan::Contact) -> f64| {
+            Vec::from_iter(
+                plans.iter().map(|plan| plan.contacts().iter().map(value).sum::<f64>() / 20.0),
+            )
+        };
+        assert_mean(&per_link(|c| (c.end - c.start).as_secs()), 30.0, 0.01);
+        assert_mean(&per_link(|c| f64::from(c.start > Time::ZERO)), 10.0, 0.01);
+        assert_mean(&per_link(|c| f64::from(c.start == Time::ZERO)), 0.3, 0.03);
+        // The wait from a random instant is the mean square of an outage over twice the cycle.
+        let first_up = |plan: &ContactPlan, link: u32| {
+            let first = plan.contacts().iter().find(|contact| contact.a.0 == link);
+            first.map_or(100.0, |contact| contact.start.as_secs())
+        };
+        let waits = plans.iter().flat_map(|plan| (0..20).map(|link| first_up(plan, link)));
+        assert_mean(&Vec::from_iter(waits), square * 49.0 / 20.0, 0.03);
+    }
+}
+
+#[test]
+fn brief_visits_are_added_between_the_same_sessions() {
+    // One user at one access point, with no dropouts: a contact for each visit.
+    let lengths = |brief: &str| {
+        let campus: dtn_sim_core::scenario::access_points::Campus = parse(
+            json!({"users": 1, "buildings": 1, "access_points": 1, "association": "100 y", "brief": brief, "brief_length": "3 s"}),
+        );
+        let plan = campus.log(Time::secs(3000 * 86_400), 1).unwrap().plan().unwrap();
+        let lengths = plan.contacts().iter().map(|contact| (contact.end - contact.start).as_secs());
+        lengths.partition::<Vec<f64>, _>(|&length| length <= 3.0)
     };
-    assert_mean(&per_link(|c| (c.end - c.start).as_secs()), 30.0, 0.01);
-    assert_mean(&per_link(|c| f64::from(c.start > Time::ZERO)), 10.0, 0.01);
-    assert_mean(&per_link(|c| f64::from(c.start == Time::ZERO)), 0.3, 0.03);
+    let ((none, sessions), (brief, same)) = (lengths("0%"), lengths("25%"));
+    assert_eq!((none.len(), same.len()), (0, sessions.len()));
+    let error = (0.25 * 0.75 / sessions.len() as f64).sqrt();
+    assert!(
+        error < 0.01 && (brief.len() as f64 / sessions.len() as f64 - 0.25).abs() < 4.0 * error
+    );
 }
 
 #[test]

@@ -62,3 +62,15 @@ fn each_pattern_sends_between_the_right_nodes() {
         (600, vec![(0, 3), (0, 4), (3, 0), (3, 4), (4, 0), (4, 3)])
     );
 }
+
+#[test]
+fn steady_streams_keep_their_mean_rate_from_the_start() {
+    // Streams that start afresh would make e - 1 messages each.
+    for (first, each) in [("steady", 2.0), ("after-interval", std::f64::consts::E - 1.0)] {
+        let traffic: PerNode =
+            parse(json!({"interval": ["1 ms", "100 s"], "size": "1 kB", "first": first}));
+        let plan = plan(100, &[(0, 99, 0, 1)]);
+        let made = |seed| traffic.messages(&plan, seed).unwrap().len() as f64 / 100.0;
+        assert_mean(&Vec::from_iter((0..100).map(made)), each, 0.01);
+    }
+}

@@ -2,7 +2,7 @@
 
 use super::{Visit, VisitLog};
 use crate::scenario::check_time;
-use crate::units::{Share, Time};
+use crate::units::{Between, Share, Time};
 use crate::{Invalid, Random, limits};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -39,6 +39,10 @@ pub struct Campus {
     session: Time,
     /// Mean time between dropouts, exponential.
     association: Time,
+    /// The chance of a brief visit to a haunt between two sessions, as when a laptop wakes for a moment.
+    brief: Share,
+    /// How long such a visit lasts. The log has whole seconds.
+    brief_length: Between<Time>,
 }
 
 impl Default for Campus {
@@ -53,6 +57,8 @@ impl Default for Campus {
             idle: Time::secs(156 * 60),
             session: Time::secs(138 * 60),
             association: Time::secs(126 * 60),
+            brief: Share(0.0),
+            brief_length: Between(Time::secs(1), Time::secs(10)),
         }
     }
 }
@@ -74,12 +80,14 @@ impl Campus {
             limits::NODES,
         )?;
         Invalid::unless(self.roaming.0 <= 1.0, "roaming", "must be at most 100%")?;
+        Invalid::unless(self.brief.0 <= 1.0, "brief", "must be at most 100%")?;
         let times = [
             ("present", self.present),
             ("away", self.away),
             ("idle", self.idle),
             ("session", self.session),
             ("association", self.association),
+            ("brief_length", self.brief_length.1),
         ];
         times.into_iter().try_for_each(|(key, time)| check_time(key, time))?;
         let shortest = (self.association.as_secs() + DROPOUT)
@@ -88,7 +96,7 @@ impl Campus {
         limits::check(
             "users",
             "visits",
-            self.users as f64 * duration.as_secs() / shortest,
+            self.users as f64 * duration.as_secs() / shortest * (1.0 + self.brief.0),
             limits::CONTACTS,
         )
     }
@@ -98,12 +106,7 @@ impl Campus {
         self.check(duration)?;
         let (mut seeds, mut visits) = (Random::stream(seed, "scenario"), Vec::new());
         for user in 0..self.users as u32 {
-            self.add_visits(
-                user,
-                duration.as_secs(),
-                &mut Random::stream(seeds.bits(), "user"),
-                &mut visits,
-            );
+            self.add_visits(user, duration.as_secs(), seeds.bits(), &mut visits);
         }
         let names = |prefix: &str, count: usize| {
             (0..count).map(|number| format!("{prefix}{number}")).collect()
@@ -116,7 +119,13 @@ impl Campus {
         )
     }
 
-    fn add_visits(&self, user: u32, duration: f64, random: &mut Random, visits: &mut Vec<Visit>) {
+    fn add_visits(&self, user: u32, duration: f64, seed: u64, visits: &mut Vec<Visit>) {
+        // Brief visits have a stream of their own, so that the sessions are the same with any share of them.
+        let [random, passing] = &mut ["user", "brief"].map(|name| Random::stream(seed, name));
+        let mut visit = |access_point: usize, start: f64, end: f64| {
+            let [start, end] = [start, end].map(|time| Time::secs(time as i64));
+            visits.push(Visit { user, access_point: access_point as u32, start, end });
+        };
         let home = random.below(self.buildings);
         let haunts: [usize; HAUNTS] = std::array::from_fn(|rank| {
             let building = if rank > 0 && random.chance(self.roaming.0) {
@@ -136,22 +145,23 @@ impl Campus {
         while now < duration {
             let leaves = duration.min(now + random.exponential(present));
             loop {
-                now = after_waking(now, random.exponential(self.idle.as_secs()));
+                let (since, idle) = (now, random.exponential(self.idle.as_secs()));
+                now = after_waking(since, idle);
                 if now >= leaves {
                     break;
                 }
+                let start = after_waking(since, idle * passing.unit()).ceil();
+                let (place, length) = (haunts[rank(passing)], self.brief_length.draw(passing));
+                if passing.chance(self.brief.0) {
+                    visit(place, start, now.min(start + length.as_secs()));
+                }
                 let (access_point, ends) = (
-                    haunts[rank(random)] as u32,
+                    haunts[rank(random)],
                     duration.min(now + random.log_normal(self.session.as_secs(), 1.0)),
                 );
                 while now < ends {
                     let until = ends.min(now + random.exponential(self.association.as_secs()));
-                    visits.push(Visit {
-                        user,
-                        access_point,
-                        start: Time::secs(now as i64),
-                        end: Time::secs(until as i64),
-                    });
+                    visit(access_point, now, until);
                     now = until + 1.0 + random.exponential(DROPOUT);
                 }
             }

@@ -8,7 +8,7 @@ use super::{Scenario, check_time};
 use crate::plan::{Channel, ContactPlan, NodeId, PlanBuilder};
 use crate::units::{Rate, Share, Time};
 use crate::{Invalid, Random, limits, unknown_name};
-use availability::{Availability, Timetable};
+use availability::{Availability, Outages, Timetable};
 use ferry::Ferry;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -34,9 +34,15 @@ pub struct Fixed {
     /// The share of time that a link is up, unless it says otherwise.
     #[serde(default = "always")]
     uptime: Share,
-    /// The mean time from one outage to the next. Times up and down are exponential.
+    /// The mean time from one outage to the next. Times up are exponential.
     #[serde(default = "an_hour")]
     cycle: Time,
+    /// How the lengths of outages are distributed.
+    #[serde(default)]
+    outages: Outages,
+    /// For log-normal outages: the standard deviation of a length's logarithm.
+    #[serde(default = "one")]
+    outage_sigma: f64,
     /// Vehicles that carry messages between nodes.
     #[serde(default)]
     ferries: Vec<Ferry>,
@@ -46,6 +52,10 @@ pub struct Fixed {
 
 fn always() -> Share {
     Share(1.0)
+}
+
+fn one() -> f64 {
+    1.0
 }
 
 fn an_hour() -> Time {
@@ -70,6 +80,9 @@ struct Link {
     /// Default: the scenario's.
     #[serde(default)]
     cycle: Option<Time>,
+    /// Default: the scenario's.
+    #[serde(default)]
+    outages: Option<Outages>,
     /// In place of random outages: when it is up, as a list of [from, to].
     #[serde(default)]
     up: Option<Vec<[Time; 2]>>,
@@ -101,7 +114,7 @@ impl Names {
 impl Fixed {
     fn availability<'a>(&self, link: &'a Link) -> Result<Availability<'a>, Invalid> {
         let availability = match &link.up {
-            Some(_) if link.uptime.is_some() || link.cycle.is_some() => {
+            Some(_) if link.uptime.is_some() || link.cycle.is_some() || link.outages.is_some() => {
                 return Err(Invalid::new("up", "give a timetable or random outages, not both"));
             }
             Some(up) => Availability::Timetable(Timetable { up, every: link.every }),
@@ -109,6 +122,8 @@ impl Fixed {
             None => Availability::Random {
                 uptime: link.uptime.unwrap_or(self.uptime).0,
                 cycle: link.cycle.unwrap_or(self.cycle),
+                outages: link.outages.unwrap_or(self.outages),
+                sigma: self.outage_sigma,
             },
         };
         availability.check(self.duration).map(|()| availability)

@@ -145,32 +145,36 @@ fn a_delay_factor_sets_the_copies_from_the_nodes_known() {
     );
 }
 
-#[test]
-fn each_census_against_what_poisson_meetings_imply() {
+/// What nodes believe their number to be after `at` times the mean wait for one pair, by seed.
+fn believed(nodes: usize, mut census: Value, at: usize) -> Vec<f64> {
+    let duration = format!("{} s", 1000 * at + 1);
     let scenario: Poisson = parse(
-        json!({"nodes": 50, "mean_interval": "1000 s", "contact_length": "1 ms", "duration": "100001 s"}),
+        json!({"nodes": nodes, "mean_interval": "1000 s", "contact_length": "1 ms", "duration": duration}),
     );
-    let believed = |census, at: usize| {
-        let mean = |seed| {
-            let simulation = simulation(scenario.plan(seed).unwrap(), &[], json!({}))
-                .measure(parse(json!({"samples": {"every": "1000 s", "pairs": 20}})));
-            let run = simulation
-                .run(&*protocol(
-                    "spray-and-wait",
-                    json!({"census": census, "mixing_time": "100 s"}),
-                ))
-                .unwrap();
-            run.samples[20 * at..][..20]
-                .iter()
-                .map(|sample| sample.value("nodes_believed").unwrap())
-                .sum::<f64>()
-                / 20.0
-        };
-        (1..=12).map(mean).collect::<Vec<_>>()
+    census["mixing_time"] = "100 s".into();
+    let mean = |seed| {
+        let simulation = simulation(scenario.plan(seed).unwrap(), &[], json!({}))
+            .measure(parse(json!({"samples": {"every": "1000 s", "pairs": 20}})));
+        let run = simulation.run(&*protocol("spray-and-wait", census.clone())).unwrap();
+        let last = run.samples[20 * at..][..20].iter();
+        last.map(|sample| sample.value("nodes_believed").unwrap()).sum::<f64>() / 20.0
     };
-    assert_mean(&believed("counted", 1), 1.0 + 49.0 * (1.0 - (-1.0_f64).exp()), 0.02);
-    assert_mean(&believed("recaptured", 1), 50.0, 0.03);
-    assert_mean(&believed("estimated-as-printed", 100), 50.0, 0.01);
+    (1..=12).map(mean).collect()
+}
+
+#[test]
+fn counting_and_recapture_give_what_poisson_meetings_imply() {
+    let counted = believed(50, json!({"census": "counted"}), 1);
+    assert_mean(&counted, 1.0 + 49.0 * (1.0 - (-1.0_f64).exp()), 0.02);
+    assert_mean(&believed(50, json!({"census": "recaptured"}), 1), 50.0, 0.03);
+}
+
+#[test]
+fn the_printed_estimator_returns_the_number_that_it_is_given_whatever_the_truth() {
+    for (truth, given) in [(20, 40), (60, 40), (60, 20)] {
+        let census = json!({"census": "estimated-as-printed", "guess": given});
+        assert_mean(&believed(truth, census, 100), f64::from(given), 0.01);
+    }
 }
 
 #[test]

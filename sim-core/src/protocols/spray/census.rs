@@ -1,4 +1,9 @@
 //! How many nodes are there? Section 4.2 of the Spray and Wait paper.
+//!
+//! The printed estimator cannot work. With s(k) = (M − c(k)) T(k) for the kth sample, and S their
+//! mean, its two averages are T1 = S/(M − 1) and T2 = S/(M − 1) + S/(M − 2), but for an end term
+//! (s(0) − s(n)) / (n (M − 1)) that vanishes. So (2 T2 − 3 T1) / (T2 − 2 T1) tends to M, the number
+//! that was put into the scale factors, whatever the samples are.
 
 use crate::limits;
 use crate::plan::NodeId;
@@ -17,9 +22,9 @@ pub(super) enum Knowing {
     Known,
     /// It counts the nodes that it has met.
     Counted,
-    /// By the paper's estimator. Its scale factors need the very number sought, and get the estimate so far.
+    /// By the paper's estimator, which returns the number in its scale factors. They get the estimate so far, so it learns nothing.
     Estimated,
-    /// By the paper's estimator with the true number in its scale factors, which no real node has.
+    /// The same, with `guess` in its scale factors throughout.
     EstimatedAsPrinted,
     /// From how often a meeting is with a node met before. This is not from the paper, and it works.
     Recaptured,
@@ -29,7 +34,8 @@ pub(super) enum Knowing {
 #[derive(Debug, Clone)]
 pub(super) struct Census {
     method: Knowing,
-    truth: f64,
+    /// What it is told of the number.
+    given: f64,
     mixing_time: Time,
     smoothing: f64,
     /// When each node that has been met was last stamped as coupled.
@@ -52,12 +58,17 @@ impl Census {
         setup: &Setup<'_>,
         mixing_time: Time,
         smoothing: f64,
+        guess: Option<u32>,
     ) -> Self {
-        let (truth, last_meeting, stamps, coupled) =
-            (setup.nodes() as f64, setup.start(), FxHashMap::default(), VecDeque::new());
+        let (given, last_meeting, stamps, coupled) = (
+            guess.map_or(setup.nodes() as f64, f64::from),
+            setup.start(),
+            FxHashMap::default(),
+            VecDeque::new(),
+        );
         Self {
             method,
-            truth,
+            given,
             mixing_time,
             smoothing,
             stamps,
@@ -65,7 +76,7 @@ impl Census {
             last_meeting,
             previous: None,
             sums: (0.0, 0.0),
-            estimate: 3.0,
+            estimate: guess.filter(|_| method == Knowing::Estimated).map_or(3.0, f64::from),
             recaptures: (0.0, 0.0),
         }
     }
@@ -73,7 +84,7 @@ impl Census {
     pub(super) fn nodes(&self) -> f64 {
         let counted = self.stamps.len() as f64 + 1.0;
         match self.method {
-            Knowing::Known => self.truth,
+            Knowing::Known => self.given,
             Knowing::Counted => counted,
             Knowing::Estimated | Knowing::EstimatedAsPrinted => self.estimate,
             // Schnabel's estimate of the nodes that are not coupled, with Chapman's + 1 against bias.
@@ -98,7 +109,7 @@ impl Census {
     /// Equation 2 and its running average.
     fn add_sample(&mut self, sample: f64, coupled: f64) {
         let nodes =
-            if self.method == Knowing::EstimatedAsPrinted { self.truth } else { self.estimate }
+            if self.method == Knowing::EstimatedAsPrinted { self.given } else { self.estimate }
                 .max(coupled + 3.0);
         let scaled = sample * (nodes - coupled);
         if let Some(previous) = self.previous.replace(scaled / (nodes - 1.0)) {

@@ -28,6 +28,8 @@ pub struct SprayAndWait {
     mixing_time: Time,
     /// For the estimate: the weight of the past in its running average.
     smoothing: f64,
+    /// For the estimate: the number that it starts from, by default 3; or that it is given as printed, by default the true one.
+    guess: Option<u32>,
 }
 
 /// How copies are handed out.
@@ -49,6 +51,7 @@ impl Default for SprayAndWait {
             census: Knowing::Known,
             mixing_time: Time::secs(4000),
             smoothing: 0.98,
+            guess: None,
         }
     }
 }
@@ -78,6 +81,7 @@ impl Protocol for SprayAndWait {
             "delay_factor",
             "must be above 1",
         )?;
+        Invalid::unless(self.guess.is_none_or(|guess| guess >= 3), "guess", "must be at least 3")?;
         Invalid::unless(
             (0.0..1.0).contains(&self.smoothing),
             "smoothing",
@@ -87,8 +91,9 @@ impl Protocol for SprayAndWait {
 
     fn routers(&self, setup: &Setup<'_>) -> Result<Vec<Sprayer>, Invalid> {
         let known = (setup.nodes(), self.copies_among(setup.nodes()));
-        let census = (self.census != Knowing::Known)
-            .then(|| Box::new(Census::new(self.census, setup, self.mixing_time, self.smoothing)));
+        let census = (self.census != Knowing::Known).then(|| {
+            Box::new(Census::new(self.census, setup, self.mixing_time, self.smoothing, self.guess))
+        });
         setup.each_node(|_| Sprayer { settings: self.clone(), known, census: census.clone() })
     }
 }

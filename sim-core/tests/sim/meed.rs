@@ -117,12 +117,11 @@ fn the_loop_of_figure_2_happens_and_hysteresis_ends_it() {
 #[test]
 fn three_nodes_learn_of_each_other_and_every_byte_is_counted() {
     let contacts = vec![(0, 1, 0, 10), (1, 2, 20, 30), (0, 1, 40, 50)];
-    // A and B each list their own table, 8 B, and send it, 16 B. Then B lists two tables and sends
-    // them, with 1 and 2 links, and C lists and sends its one.
-    assert_eq!(
-        run("meed", json!({}), 25, &contacts, &[]).counts.control_bytes,
-        2 * (8 + 16) + (16 + 48) + (8 + 16)
-    );
+    let bytes = |end| run("meed", json!({}), end, &contacts, &[]).counts.control_bytes;
+    // A and B exchange empty summaries, and see that they are up to date.
+    assert_eq!(bytes(15), 0);
+    // Then B lists its table, 8 B, and sends it, with 2 links of 16 B. C has nothing to list.
+    assert_eq!(bytes(25), 8 + 32);
     // So C has a path to A, which it has never met.
     assert_eq!(
         arrivals(&run("meed", json!({}), 60, &contacts, &[message(15, 2, 0)])),
@@ -133,15 +132,25 @@ fn three_nodes_learn_of_each_other_and_every_byte_is_counted() {
 #[test]
 fn a_table_is_announced_anew_only_when_a_link_moves_past_the_threshold() {
     // The estimate falls by 5 / (20 k + 5) during the contact at 20 k s, and is back by the next.
-    // That is over 5% up to k = 4, so new tables cross at 0, 20, 40, 60, 80 and 100 s.
+    // That is over 5% up to k = 4, so new tables cross at 20, 40, 60, 80 and 100 s.
     let bytes = |threshold| {
         run("meed", json!({"threshold": threshold}), 2000, &periodic(0, 1, 0, 5, 20, 2000), &[])
             .counts
             .control_bytes
     };
-    // Summaries take 2 × 8 B at the first contact and 2 × 16 B after; a pair of new tables takes 32 B.
-    let announcements = |threshold| (bytes(threshold) - 16 - 99 * 32) / 32;
-    assert_eq!([announcements("0%"), announcements("5%"), announcements("30%")], [100, 6, 2]);
+    // Summaries take 0 B at the first contact, 2 × 8 B at the second and 2 × 16 B after; a pair of new tables takes 32 B.
+    let announcements = |threshold| (bytes(threshold) - 16 - 98 * 32) / 32;
+    assert_eq!([announcements("0%"), announcements("5%"), announcements("30%")], [99, 5, 1]);
+}
+
+#[test]
+fn a_first_contact_that_never_ends_carries_messages_under_every_decision() {
+    for decision in ["source", "per-hop", "per-contact"] {
+        let contacts = vec![(0, 1, 0, 100), (1, 2, 0, 100)];
+        let record =
+            run("meed", json!({"decision": decision}), 100, &contacts, &[message(10, 0, 2)]);
+        assert_eq!(arrivals(&record), [Some(10.0)], "{decision}");
+    }
 }
 
 #[test]

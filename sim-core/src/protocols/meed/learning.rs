@@ -17,11 +17,14 @@ pub struct Learning {
     /// In the order of first contact, as are the links of its table.
     histories: Vec<(NodeId, History)>,
     exchange: Exchange<Cost>,
+    /// How often a link has gone up or down.
+    changes: u64,
 }
 
 impl Learning {
     pub(super) fn new(nodes: usize, estimator: Estimator, threshold: f64, review: Time) -> Self {
-        Self { estimator, threshold, review, histories: Vec::new(), exchange: Exchange::new(nodes) }
+        let exchange = Exchange::new(nodes);
+        Self { estimator, threshold, review, histories: Vec::new(), exchange, changes: 0 }
     }
 
     /// Notes that the link to `peer` went up or down.
@@ -33,11 +36,12 @@ impl Learning {
                 self.histories.len() - 1
             });
         self.histories[index].1.flip(&self.estimator, now);
-        self.announce_if_due(node);
+        self.changes += 1;
+        self.announce_if_due(node, self.changes == 2);
     }
 
     /// Until a new table is due, even this node routes by the old one, so that neighbours agree.
-    fn announce_if_due(&mut self, node: &Node<'_, Forwarder<Self>>) -> bool {
+    fn announce_if_due(&mut self, node: &Node<'_, Forwarder<Self>>, is_forced: bool) -> bool {
         let now = node.now();
         let current = self
             .histories
@@ -47,10 +51,13 @@ impl Learning {
         let moved = |((_, new), (_, old)): ((NodeId, Cost), &(NodeId, Cost))| {
             new.abs_diff(*old) as f64 > self.threshold * *old as f64
         };
-        let is_due =
-            announced.len() < self.histories.len() || current.clone().zip(announced).any(moved);
+        let is_due = is_forced
+            || announced.len() < self.histories.len()
+            || current.clone().zip(announced).any(moved);
         if is_due {
-            self.exchange.database.announce(node.id(), current.collect(), Time::NEVER);
+            // Section 3.5.1: a node has nothing to tell until its first contact ends, or a second begins.
+            let expires = if self.changes == 1 { now } else { Time::NEVER };
+            self.exchange.database.announce(node.id(), current.collect(), expires);
         }
         is_due
     }
@@ -68,8 +75,8 @@ impl Knowledge for Learning {
     }
 
     fn link_up(&mut self, node: &mut Node<'_, Forwarder<Self>>, peer: NodeId) {
-        self.observe(node, peer);
         self.exchange.open(node, peer);
+        self.observe(node, peer);
     }
 
     fn link_down(&mut self, node: &mut Node<'_, Forwarder<Self>>, peer: NodeId) {
@@ -91,7 +98,7 @@ impl Knowledge for Learning {
     }
 
     fn review(&mut self, node: &mut Node<'_, Forwarder<Self>>) -> bool {
-        self.announce_if_due(node)
+        self.announce_if_due(node, false)
     }
 
     fn share(&mut self, node: &mut Node<'_, Forwarder<Self>>) {

@@ -15,6 +15,9 @@ mod results;
 
 mod claims;
 mod figure;
+mod stages;
+
+mod robustness;
 
 mod report;
 

@@ -2,7 +2,7 @@
 
 use crate::experiment::{Claim, Filter};
 use crate::frame::{Cell, Frame};
-use crate::results::paired::BySeed;
+use crate::results::{SOURCE, paired::BySeed};
 use dtn_sim_core::unknown_name;
 
 /// One quantity, by seed.
@@ -13,6 +13,23 @@ pub(super) struct Case {
     /// The point it is compared with.
     pub(super) other: Option<usize>,
     pub(super) values: BySeed,
+    /// The points of the grid behind it, if the rows say.
+    pub(super) sources: Vec<usize>,
+}
+
+impl Case {
+    fn combined(&self, other: &Self, combine: fn(&BySeed, &BySeed) -> BySeed) -> Self {
+        Self {
+            row: self.row,
+            other: Some(other.row),
+            values: combine(&self.values, &other.values),
+            sources: [&self.sources[..], &other.sources].concat(),
+        }
+    }
+
+    pub(super) fn less(&self, other: &Self) -> Self {
+        self.combined(other, BySeed::minus)
+    }
 }
 
 pub(super) struct Subject<'a> {
@@ -28,7 +45,8 @@ const POINT: &str = "\0point";
 
 impl<'a> Subject<'a> {
     pub(super) fn new(claim: &'a Claim, rows: &Frame) -> Self {
-        let keys = [rows.keys(), claim.each.list()].concat();
+        let mut keys = [rows.keys(), claim.each.list()].concat();
+        keys.retain(|key| !claim.across.list().contains(key));
         let (points, numbers) = rows.numbered(&keys, POINT);
         Self { claim, rows: rows.clone().and([numbers]), points }
     }
@@ -41,27 +59,38 @@ impl<'a> Subject<'a> {
             return Err(unknown_name(
                 "column",
                 absent,
-                self.rows.names().into_iter().filter(|name| *name != POINT),
+                self.rows.names().into_iter().filter(|name| !name.starts_with('\0')),
             ));
         }
         let case = |rows: &Frame| Case {
             row: rows.cell(POINT, 0).number().unwrap_or_default() as usize,
             other: None,
-            values: partner.map_or_else(
-                || BySeed::means(rows, metric),
-                |partner| BySeed::correlations(rows, [metric, partner]),
-            ),
+            sources: rows
+                .distinct(&[SOURCE])
+                .numbers(SOURCE)
+                .flatten()
+                .map(|point| point as usize)
+                .collect(),
+            values: match partner {
+                Some(partner) => BySeed::correlations(rows, [metric, partner]),
+                None if self.claim.median => BySeed::medians(rows, metric),
+                None => BySeed::means(rows, metric),
+            },
         };
-        Ok(self
-            .claim
-            .filter
-            .and(filter)
-            .apply(&self.rows)
-            .select(&needed)
-            .split(&[POINT])
+        let (across, rows) =
+            (self.claim.across.list(), self.claim.filter.and(filter).apply(&self.rows));
+        let points = rows.select(&[&needed[..], &across, &[SOURCE]].concat()).split(&[POINT]);
+        // An average across points takes the seeds that all of them have.
+        Ok(points
             .iter()
-            .map(case)
+            .map(|rows| case(&rows.up_to_seed(rows.last_common_seed(&across))))
             .collect())
+    }
+
+    /// The rows that a case is of.
+    pub(super) fn rows_of(&self, case: &Case) -> Frame {
+        let rows = self.claim.filter.and(&self.claim.of).apply(&self.rows);
+        rows.filter(&rows.numbers(POINT).map(|point| point == Some(case.row as f64)).collect())
     }
 
     /// Whether two points agree in every key that neither side's filter speaks of.
@@ -79,20 +108,14 @@ impl<'a> Subject<'a> {
     pub(super) fn cases(&self) -> Result<Vec<Case>, String> {
         let claim = self.claim;
         let ours = self.points(&claim.of, &claim.metric)?;
-        let Some(other) = claim.over.as_ref().or(claim.minus.as_ref()) else { return Ok(ours) };
-        let theirs = self.points(other, claim.other_metric.as_ref().unwrap_or(&claim.metric))?;
+        let Some(other) = claim.other() else { return Ok(ours) };
+        let theirs = self.points(other, claim.other_metric())?;
         let combine = if claim.over.is_some() { BySeed::over } else { BySeed::minus };
         let pairs = ours
             .iter()
             .flat_map(|a| theirs.iter().map(move |b| (a, b)))
             .filter(|(a, b)| self.match_up(a, b, [&claim.of, other]));
-        Ok(pairs
-            .map(|(a, b)| Case {
-                row: a.row,
-                other: Some(b.row),
-                values: combine(&a.values, &b.values),
-            })
-            .collect())
+        Ok(pairs.map(|(a, b)| a.combined(b, combine)).collect())
     }
 
     /// The values of a case's keys, its partner's too, but for `except`.

@@ -1,93 +1,120 @@
 //! Scores an experiment's claims against its results.
 
 mod cases;
+mod checks;
 mod judge;
+mod stated;
+mod verdict;
 
-use crate::experiment::{Claim, Data, Experiment};
-use crate::frame::{Frame, column};
-use crate::results::{Results, csv};
-use crate::{error::BadInput, output};
-use anyhow::{Context, Result};
+pub(crate) use judge::Judged;
+pub(crate) use stated::{Stated, stated};
+pub(crate) use verdict::{Verdict, next_look};
+
+use crate::error::{BadInput, Checked};
+use crate::experiment::{Claim, Data, Experiment, Test};
+use crate::results::{Results, listing};
+use anyhow::Result;
 use std::path::Path;
 
 /// A claim, and what the runs say.
 #[derive(Debug, Clone)]
 pub(crate) struct Scored<'a> {
     pub(crate) claim: &'a Claim,
-    /// In words, with intervals.
-    pub(crate) measured: String,
-    /// None for evidence that asserts nothing.
-    pub(crate) holds: Option<bool>,
+    /// One for each of its parts.
+    pub(crate) parts: Vec<Judged>,
+    /// None if it asserts nothing.
+    pub(crate) verdict: Option<Verdict>,
 }
 
-impl Scored<'_> {
-    pub(crate) fn verdict(&self) -> &'static str {
-        self.holds.map_or("", |holds| if holds { "holds" } else { "differs" })
+impl<'a> Scored<'a> {
+    pub(crate) fn new(
+        experiment: &Experiment,
+        claim: &'a Claim,
+        results: &Results,
+    ) -> Checked<Self> {
+        let name = if claim.id.is_empty() { &claim.paper_says } else { &claim.id };
+        let parts = claim.parts().map(|part| judge::judge(part, results.view(part.data)));
+        let mut parts = parts.collect::<Result<Vec<_>, _>>().map_err(|cause| {
+            BadInput(format!("{}: claim `{name}`: {cause}", experiment.file.display()))
+        })?;
+        let verdict = Verdict::all(parts.iter().map(|part| part.verdict));
+        let verdict = (!matches!(claim.test, Test::None)).then_some(verdict);
+        if verdict.is_some_and(|verdict| !verdict.holds && !verdict.is_decided)
+            && claim.data == Data::Runs
+            && parts[0].seeds == 1
+        {
+            parts[0].measured +=
+                "; one seed gives no interval, so it can show no difference or trend";
+        }
+        Ok(Self { claim, parts, verdict })
+    }
+
+    /// One thing of each part.
+    pub(crate) fn joined(&self, words: impl Fn(&Judged) -> &str) -> String {
+        Vec::from_iter(self.parts.iter().map(words)).join("; and ")
+    }
+
+    /// The most seeds behind a quantity that decides it.
+    pub(crate) fn seeds(&self) -> usize {
+        self.parts.iter().map(|part| part.seeds).max().unwrap_or_default()
+    }
+
+    /// The verdict with its reservations, such as "holds, undecided".
+    pub(crate) fn standing(&self) -> String {
+        let Some(verdict) = self.verdict else { return String::new() };
+        let undecided = if verdict.is_decided { "" } else { ", undecided" };
+        let role = if self.claim.is_evidence() { "" } else { ", as calibration" };
+        format!("{}{undecided}{role}", verdict.word())
+    }
+
+    /// For each quantity that needs more seeds, the points that it reads.
+    pub(crate) fn unsettled(&self) -> impl Iterator<Item = &Vec<usize>> {
+        let is_open = self.verdict.is_some_and(|verdict| !verdict.is_settled);
+        self.parts.iter().filter(move |_| is_open).flat_map(|part| &part.unsettled)
     }
 }
 
-pub(crate) fn score<'a>(experiment: &'a Experiment, results: &Results) -> Result<Vec<Scored<'a>>> {
-    let one = |claim: &'a Claim| {
-        let name = if claim.id.is_empty() { &claim.paper_says } else { &claim.id };
-        let judged = judge::judge(claim, results.view(claim.data));
-        let (mut measured, holds) = judged.map_err(|cause| {
-            BadInput(format!("{}: claim `{name}`: {cause}", experiment.file.display()))
-        })?;
-        if holds == Some(false)
-            && experiment.seeds.len() == 1
-            && claim.data == Data::Runs
-            && !experiment.grid.points.is_empty()
-        {
-            measured += "; one seed gives no interval, so it can show no difference or trend";
-        }
-        Ok(Scored { claim, measured, holds })
-    };
-    experiment.claims.iter().map(one).collect()
-}
-
-/// Sorts J2 before J10.
-pub(crate) fn id_order(id: &str) -> (String, u64, String) {
-    let (letters, rest) = id.split_at(id.find(|c: char| c.is_ascii_digit()).unwrap_or(id.len()));
-    let (digits, rest) =
-        rest.split_at(rest.find(|c: char| !c.is_ascii_digit()).unwrap_or(rest.len()));
-    (letters.into(), digits.parse().unwrap_or(0), rest.into())
+pub(crate) fn score<'a>(experiment: &'a Experiment, results: &Results) -> Checked<Vec<Scored<'a>>> {
+    experiment.claims.iter().map(|claim| Scored::new(experiment, claim, results)).collect()
 }
 
 /// Puts this experiment's claims into the list that all experiments under one folder share.
 pub(crate) fn record(path: &Path, experiment: &Experiment, scored: &[Scored<'_>]) -> Result<()> {
-    const COLUMNS: [&str; 6] = ["id", "paper_says", "measured", "verdict", "experiment", "figure"];
-    if scored.iter().all(|scored| scored.claim.id.is_empty()) && !path.exists() {
-        return Ok(());
-    }
-    let lock = std::fs::File::create(path.with_extension("lock"))
-        .with_context(|| format!("cannot lock {}", path.display()))?;
-    lock.lock()?;
+    const COLUMNS: [&str; 11] = [
+        "id",
+        "paper_says",
+        "measured",
+        "verdict",
+        "experiment",
+        "figure",
+        "accepted",
+        "role",
+        "decided",
+        "deciding",
+        "seeds",
+    ];
     let name = &experiment.about.name;
-    let before = if path.exists() {
-        csv::read(std::fs::File::open(path)?)
-            .with_context(|| format!("cannot read {}", path.display()))?
-    } else {
-        Vec::new()
+    let row = |scored: &Scored<'_>| {
+        let (claim, verdict) =
+            (scored.claim, scored.verdict.filter(|_| !scored.claim.id.is_empty())?);
+        Some([
+            claim.id.clone(),
+            claim.paper_says.clone(),
+            scored.joined(|part| &part.measured),
+            verdict.word().into(),
+            name.clone(),
+            claim.figure.clone().unwrap_or_default(),
+            scored.joined(|part| &part.accepted),
+            claim.role.word().into(),
+            verdict.is_decided.to_string(),
+            scored.joined(|part| &part.deciding),
+            scored.seeds().to_string(),
+        ])
     };
-    let others = before.iter().skip(1).filter(|row| row.get(4) != Some(&csv::inert(name)));
-    let mut rows: Vec<Vec<&str>> = others.map(|row| row.iter().collect()).collect();
-    for scored @ Scored { claim, measured, .. } in
-        scored.iter().filter(|scored| !scored.claim.id.is_empty())
-    {
-        rows.push(vec![
-            &claim.id,
-            &claim.paper_says,
-            measured,
-            scored.verdict(),
-            name,
-            claim.figure.as_deref().unwrap_or_default(),
-        ]);
-    }
-    rows.sort_by_cached_key(|row| (id_order(row[0].trim_start_matches('\'')), row.get(4).copied()));
-    let column = |(index, name): (usize, &str)| {
-        column::texts(name, rows.iter().map(|row| row.get(index).copied().unwrap_or_default()))
-    };
-    output::write_with(path, |file| {
-        csv::write(&Frame::new(COLUMNS.into_iter().enumerate().map(column).collect()), true, file)
-    })
+    listing::replace(
+        path,
+        COLUMNS,
+        ("experiment", &[name]),
+        scored.iter().filter_map(row).collect(),
+    )
 }

@@ -5,7 +5,8 @@ use super::run::publish;
 use crate::error::say;
 use crate::experiment::Experiment;
 use crate::library::run::Swept;
-use crate::sweep::{self, Cache, Completed, Shard, Stages};
+use crate::stages::Stages;
+use crate::sweep::{self, Cache, Completed, Shard};
 use anyhow::{Result, ensure};
 use dtn_sim_core::Registry;
 

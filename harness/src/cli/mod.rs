@@ -14,6 +14,7 @@ mod plot;
 mod progress;
 mod report;
 mod reproduce;
+mod robustness;
 mod run;
 mod selection;
 mod sensitivity;
@@ -58,6 +59,8 @@ enum Command {
     /// Find the point with the best metric, within limits on others
     #[command(alias = "optimize")]
     Optimise(optimise::Optimise),
+    /// Try the claims under joint readings of the values that their files list as open
+    Robustness(robustness::Robustness),
     /// Rerun one row of runs.csv, and tell the story of one message
     Explain(explain::Explain),
     /// Run a paper's experiments, which are built in
@@ -68,7 +71,7 @@ enum Command {
     Merge(merge::Merge),
     /// Rerun a quick form of experiments, and compare every metric with its baseline
     Check(check::Check),
-    /// Write one Markdown page of all figures and claims, from stored results
+    /// Write all figures and claims as Markdown, from stored results
     Report(report::Report),
     /// Say how many copies Spray and Wait needs to stay within a multiple of the optimal delay
     Copies(copies::Copies),
@@ -104,6 +107,7 @@ pub fn main(registry: Registry) -> ExitCode {
         Command::Compare(command) => command.execute(&registry),
         Command::Sensitivity(command) => command.execute(&registry),
         Command::Optimise(command) => command.execute(&registry),
+        Command::Robustness(command) => command.execute(&registry),
         Command::Explain(command) => command.execute(&registry),
         Command::Reproduce(command) => command.execute(&registry),
         Command::Submit(command) => command.execute(&registry),

@@ -12,6 +12,8 @@ const LINE_EVERY: Duration = Duration::from_secs(10);
 
 pub(super) struct Meter {
     name: String,
+    /// What it counts.
+    things: &'static str,
     bar: Option<ProgressBar>,
     started: Instant,
     last_line: Mutex<Instant>,
@@ -19,15 +21,25 @@ pub(super) struct Meter {
 
 impl Meter {
     pub(super) fn new(name: &str) -> Self {
+        Self::counting(name, "runs")
+    }
+
+    pub(super) fn counting(name: &str, things: &'static str) -> Self {
         let bar = std::io::stderr().is_terminal().then(|| {
-            let style = ProgressStyle::with_template(
-                "{msg} {wide_bar} {human_pos}/{human_len} runs, {eta} left",
-            );
+            let style = ProgressStyle::with_template(&format!(
+                "{{msg}} {{wide_bar}} {{human_pos}}/{{human_len}} {things}, {{eta}} left"
+            ));
             ProgressBar::no_length()
                 .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
                 .with_message(name.to_owned())
         });
-        Self { name: name.into(), bar, started: Instant::now(), last_line: Instant::now().into() }
+        Self {
+            name: name.into(),
+            things,
+            bar,
+            started: Instant::now(),
+            last_line: Instant::now().into(),
+        }
     }
 
     pub(super) fn show(&self, Progress { done, total }: Progress) -> ControlFlow<()> {
@@ -45,8 +57,9 @@ impl Meter {
                 *last_line = Instant::now();
                 let left = self.started.elapsed().mul_f64((total - done) as f64 / done as f64);
                 say(format_args!(
-                    "{}: {done} of {total} runs, about {} left",
+                    "{}: {done} of {total} {}, about {} left",
                     self.name,
+                    self.things,
                     HumanDuration(left)
                 ));
             }

@@ -61,7 +61,7 @@ impl Reproduce {
         };
         run::run_all(&selection, registry, None)?;
         let page = self.out.join("results").join(wanted).join("reproduction.md");
-        report::write(&selection, registry, &page)?;
+        report::write(&selection, registry, &page, false)?;
         output::print(format_args!(
             "The figures and claims are in {}, and the experiment files in {}",
             page.display(),

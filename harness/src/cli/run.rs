@@ -8,7 +8,8 @@ use crate::library::{
     Options,
     run::{self, Swept},
 };
-use crate::sweep::{self, Cache, Shard, Stages};
+use crate::stages::Stages;
+use crate::sweep::{self, Cache, Shard};
 use crate::{output, text};
 use anyhow::{Result, ensure};
 use dtn_sim_core::Registry;

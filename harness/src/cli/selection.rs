@@ -1,7 +1,7 @@
 //! The arguments that commands on experiments share.
 
 use crate::error::BadInput;
-use crate::experiment::{Experiment, Overrides};
+use crate::experiment::{Experiment, Overrides, Reading};
 use crate::results::Results;
 use anyhow::Result;
 use dtn_sim_core::Registry;
@@ -40,7 +40,12 @@ impl Selection {
 
     /// The stored runs of `experiment` that the selection asks for.
     pub(super) fn recall(&self, experiment: &Experiment, registry: &Registry) -> Result<Results> {
-        Results::recall(experiment, &self.overrides, &crate::sweep::build(registry)?, &self.out)
+        crate::stages::recall(
+            experiment,
+            &self.overrides,
+            &crate::sweep::build(registry)?,
+            &self.out,
+        )
     }
 
     /// A line for a shell, in which this program does `command` on the same selection.
@@ -56,6 +61,9 @@ impl Selection {
         );
         words.extend((self.out != Path::new(".")).then(|| format!("--out={}", quote(&self.out))));
         words.extend(self.overrides.seeds.map(|seeds| format!("--seeds={seeds}")));
+        if let Some(Reading::Joint(number)) = self.overrides.reading {
+            words.push(format!("--reading={number}"));
+        }
         words.extend(self.overrides.set.iter().map(|setting| format!("--set={}", quote(setting))));
         words.join(" ")
     }

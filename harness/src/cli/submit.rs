@@ -2,7 +2,8 @@
 
 use super::{Selection, quote};
 use crate::output;
-use crate::sweep::{self, Cache, Runner, Stages};
+use crate::stages::Stages;
+use crate::sweep::{self, Cache, Runner};
 use anyhow::{Context, Result, ensure};
 use dtn_sim_core::Registry;
 use std::collections::BTreeSet;

@@ -6,8 +6,10 @@ pub(crate) mod schema;
 mod settings;
 mod space;
 
-pub(crate) use file::about::{About, Folders};
-pub(crate) use outputs::claim::{Claim, Test};
+pub(crate) use file::about::{About, Effort, Folders};
+pub(crate) use file::open::{Open, READINGS, Reading};
+pub(crate) use outputs::band::{Band, Test};
+pub(crate) use outputs::claim::Claim;
 pub(crate) use outputs::columns::{EVENT_COLUMNS, MESSAGE_COLUMNS, SAMPLE_COLUMNS};
 pub(crate) use outputs::figure::{Data, Figure, Form, Names};
 pub(crate) use outputs::filter::{Filter, column_name};
@@ -19,11 +21,13 @@ pub(crate) use space::sample::{Design, SAMPLE};
 
 use crate::error::{BadInput, Checked, announce, note};
 use crate::limits;
+use clap::builder::TypedValueParser;
 use dtn_sim_core::Registry;
 use dtn_sim_core::plan::ContactPlan;
 use file::document::{Content, Node};
 use file::load::Loader;
 use file::{about, load};
+use indexmap::IndexMap;
 use outputs::columns::is_reserved;
 use space::axes;
 use std::path::{Path, PathBuf};
@@ -37,25 +41,43 @@ pub(crate) struct Overrides {
     /// Change a setting, such as network.buffer="10 MB" or protocol.LABEL.copies=4
     #[arg(long, value_name = "KEY=VALUE")]
     pub(crate) set: Vec<String>,
+    /// Take the open values as in this reading of `dtnlab robustness`
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..).map(|number| Reading::Joint(number.into())))]
+    pub(crate) reading: Option<Reading>,
     #[arg(skip)]
     pub(crate) design: Design,
 }
 
 impl Overrides {
+    fn loader(&self) -> Loader {
+        Loader::new(self.reading.clone().unwrap_or_default())
+    }
+
     /// Whether each setting either picks among the values of one of `keys`, or changes no run.
     pub(crate) fn only_pick(&self, keys: &[&str]) -> bool {
-        self.set.iter().filter_map(|setting| setting.split('=').next()).all(|key| {
-            let key = key.trim().trim_start_matches("sweep.").trim_matches('"');
-            let own = key.strip_prefix("protocol.").and_then(|rest| rest.rsplit('.').next());
-            keys.contains(&own.unwrap_or(key))
-                || about::KEYS.contains(&key)
-                || ["seeds", "figure", "claim"].contains(&key)
-        })
+        self.reading.is_none()
+            && self.set.iter().filter_map(|setting| setting.split('=').next()).all(|key| {
+                let key = key.trim().trim_start_matches("sweep.").trim_matches('"');
+                let own = key.strip_prefix("protocol.").and_then(|rest| rest.rsplit('.').next());
+                keys.contains(&own.unwrap_or(key))
+                    || about::KEYS.contains(&key)
+                    || ["seeds", "figure", "claim"].contains(&key)
+            })
     }
 }
 
-const OTHER_KEYS: [&str; 9] =
-    ["extends", "seeds", "precision", "protocol", "theory", "sweep", "sample", "figure", "claim"];
+const OTHER_KEYS: [&str; 10] = [
+    "extends",
+    "seeds",
+    "precision",
+    "protocol",
+    "theory",
+    "sweep",
+    "sample",
+    "figure",
+    "claim",
+    "open",
+];
 
 pub(crate) struct Experiment {
     pub(crate) file: PathBuf,
@@ -67,6 +89,26 @@ pub(crate) struct Experiment {
     pub(crate) precision: Option<Precision>,
     pub(crate) figures: Vec<Figure>,
     pub(crate) claims: Vec<Claim>,
+    pub(crate) open: Vec<Open>,
+}
+
+/// Sorts things by the paper of their experiment, or by its name if it has claims and no paper. The rest are left out.
+pub(crate) fn by_paper<'a, T>(
+    all: &'a [T],
+    experiment: impl Fn(&'a T) -> &'a Experiment,
+) -> IndexMap<&'a str, Vec<&'a T>> {
+    let mut papers: IndexMap<&str, Vec<&T>> = IndexMap::new();
+    for item in all {
+        let Experiment { about, claims, .. } = experiment(item);
+        let has_claims = claims.iter().any(|claim| !claim.id.is_empty());
+        if let Some(title) = Some(&about.paper)
+            .filter(|paper| !paper.is_empty())
+            .or(has_claims.then_some(&about.name))
+        {
+            papers.entry(title).or_default().push(item);
+        }
+    }
+    papers
 }
 
 impl Experiment {
@@ -99,6 +141,18 @@ impl Experiment {
         Ok(all)
     }
 
+    /// So many of its seeds, and after them the numbers above the largest.
+    pub(crate) fn first_seeds(&self, count: usize) -> impl Iterator<Item = u64> {
+        let more = std::iter::once(())
+            .flat_map(|()| self.seeds.iter().max().map_or(1, |largest| largest + 1)..);
+        self.seeds.iter().copied().chain(more).take(count)
+    }
+
+    /// Whether claims may give some points more seeds than others.
+    pub(crate) fn claims_ask(&self) -> bool {
+        self.claims.iter().any(|claim| claim.max_seeds.is_some())
+    }
+
     /// One run in words.
     pub(crate) fn describe(&self, point: usize, seed: u64) -> String {
         format!("{}, seed {seed}", self.grid.labels.phrase(point, &self.grid.labels.keys()))
@@ -111,7 +165,8 @@ impl Experiment {
         set: &[String],
         registry: &Registry,
     ) -> Checked<(ContactPlan, Vec<String>)> {
-        let mut loader = Loader::default();
+        let overrides = Overrides { set: set.into(), ..Overrides::default() };
+        let mut loader = overrides.loader();
         let mut root = loader.file(path)?;
         let lacking = "protocol = [{ kind = 'direct' }]\ntraffic = { kind = 'none' }";
         let mut whole = load::parse(lacking.into(), path)?;
@@ -122,7 +177,6 @@ impl Experiment {
             ["figure", "claim", "theory", "precision"].iter().for_each(|key| _ = root.remove(key));
         }
         whole.overlay(&root);
-        let overrides = Overrides { set: set.into(), ..Overrides::default() };
         let Self { grid, seeds, .. } = Self::resolve(whole, path, &overrides, registry, loader)?;
         let point = *grid.points.first().ok_or_else(|| root.error("the experiment has no run"))?;
         let scenario = &grid.scenarios[point.scenario];
@@ -139,7 +193,7 @@ impl Experiment {
     }
 
     pub(crate) fn load(path: &Path, overrides: &Overrides, registry: &Registry) -> Checked<Self> {
-        let mut loader = Loader::default();
+        let mut loader = overrides.loader();
         Self::resolve(loader.file(path)?, path, overrides, registry, loader)
     }
 
@@ -150,7 +204,7 @@ impl Experiment {
         overrides: &Overrides,
         registry: &Registry,
     ) -> Checked<Self> {
-        let mut loader = Loader::default();
+        let mut loader = overrides.loader();
         let root = loader.extend(load::parse(content.into(), path)?)?;
         Self::resolve(root, path, overrides, registry, loader)
     }
@@ -162,6 +216,7 @@ impl Experiment {
         registry: &Registry,
         mut loader: Loader,
     ) -> Checked<Self> {
+        loader.read_protocols(&mut root);
         overrides.set.iter().try_for_each(|assignment| load::set(&mut root, assignment))?;
         root.only_keys(&[&about::KEYS[..], &OTHER_KEYS, &axes::SECTIONS].concat())?;
         let about = about::read(&root, path)?;
@@ -180,6 +235,7 @@ impl Experiment {
             precision: None,
             figures: Vec::new(),
             claims: Vec::new(),
+            open: loader.open.into_values().collect(),
         };
         experiment.check_counters(&root)?;
         for node in root.items_of("protocol").iter().map(|entry| entry.get("tune")) {
@@ -195,7 +251,9 @@ impl Experiment {
             experiment.figures.push(Figure::read(node, &experiment)?);
         }
         for node in root.items_of("claim") {
-            experiment.claims.push(Claim::read(node, &experiment)?);
+            let mut claim = Claim::read(node, &experiment)?;
+            claim.max_seeds.take_if(|_| overrides.seeds.is_some());
+            experiment.claims.push(claim);
         }
         Ok(experiment)
     }

@@ -1,5 +1,6 @@
 //! Everything that an experiment file can say, described from the types that read it.
 
+use super::file::open;
 use super::settings::kinds::{self, Describe, Keys};
 use super::settings::sections;
 use super::space::{axes, range, sample, theory};
@@ -67,7 +68,7 @@ pub(crate) fn entries(registry: &Registry) -> Vec<Entry> {
     );
     all.push(described("measure", None, &[Measure::json_schema]));
     all.extend(protocols);
-    let rest: [(&str, Describe); 7] = [
+    let rest: [(&str, Describe); 8] = [
         ("tune", Tune::json_schema),
         ("theory", theory::Theory::json_schema),
         ("range", range::Range::json_schema),
@@ -75,6 +76,7 @@ pub(crate) fn entries(registry: &Registry) -> Vec<Entry> {
         ("precision", Precision::json_schema),
         ("figure", Figure::json_schema),
         ("claim", Claim::json_schema),
+        ("open", open::Settings::json_schema),
     ];
     all.extend(rest.map(|(table, describe)| described(table, None, &[describe])));
     all
@@ -139,6 +141,7 @@ pub(crate) fn json_schema(registry: &Registry) -> Value {
         "precision": closed(keys("precision")),
         "figure": list(closed(keys("figure"))),
         "claim": list(closed(claim)),
+        "open": {"type": "object", "additionalProperties": closed(keys("open"))},
     }).as_object().cloned().unwrap_or_default());
     json!({"$schema": "http://json-schema.org/draft-07/schema#", "title": "dtnlab experiment", "type": "object", "properties": top, "additionalProperties": false})
 }

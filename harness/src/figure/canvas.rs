@@ -175,6 +175,21 @@ impl Canvas<'_> {
         )
     }
 
+    /// The sign of a stated value, a star, or of a stated bound, a bar. Its rim sets it off from any colour behind.
+    pub(super) fn stated(&self, (x, y): Spot, is_bound: bool, colour: RGBColor) -> Result<()> {
+        let corner = |index: u32| {
+            let (angle, reach) =
+                (std::f64::consts::PI * f64::from(index) / 5.0, [8.0, 3.5][index as usize % 2]);
+            (reach * libm::sin(angle), -reach * libm::cos(angle))
+        };
+        let bar = [(-9.0, -1.7), (9.0, -1.7), (9.0, 1.7), (-9.0, 1.7), (-9.0, -1.7)];
+        let outline = if is_bound { bar.into() } else { Vec::from_iter((0..=10).map(corner)) };
+        let outline = Vec::from_iter(outline.iter().map(|(dx, dy)| (x + dx, y + dy)));
+        self.line(&outline, WHITE, 3.0)?;
+        self.polygon(&outline, colour)?;
+        self.line(&outline, BLACK, 1.0)
+    }
+
     /// A box in the colour and hatching of `style`.
     pub(super) fn bar(&self, (left, top): Spot, (right, bottom): Spot, style: Style) -> Result<()> {
         const SPACING: f64 = 7.0;

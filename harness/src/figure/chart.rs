@@ -24,6 +24,16 @@ pub(crate) struct Panel {
     pub(crate) y: Dimensioned,
     pub(crate) series: Vec<Series>,
     pub(crate) heat: Option<Heat>,
+    pub(crate) marks: Vec<Mark>,
+}
+
+/// A value that a claim states.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Mark {
+    /// Which of the panel's series it is stated of.
+    pub(crate) series: usize,
+    pub(crate) dot: Dot,
+    pub(crate) is_bound: bool,
 }
 
 /// A value as a colour, for each name along x and each along y.
@@ -118,7 +128,7 @@ impl Chart {
         let several_metrics = self.panels.iter().any(|panel| panel.y.label != first.y.label);
         let mut rows = Vec::new();
         for panel in &self.panels {
-            for series in &panel.series {
+            for (index, series) in panel.series.iter().enumerate() {
                 let only = panel.series.len() == 1;
                 let parts = [
                     (&panel.y.label, several_metrics || only),
@@ -133,9 +143,16 @@ impl Chart {
                 let value = |&x: &f64| {
                     let dot =
                         series.dots.iter().find(|dot| dot.x == x || series.shape == Shape::Level);
-                    dot.map_or("–".into(), |dot| {
+                    let marks =
+                        panel.marks.iter().filter(|mark| mark.series == index && mark.dot.x == x);
+                    let stated = marks.map(|mark| {
+                        let name = if mark.is_bound { "paper's bound" } else { "paper" };
+                        format!(" ({name}: {})", text::rounded(mark.dot.y, panel.y.dimension))
+                    });
+                    let measured = dot.map_or("–".into(), |dot| {
                         text::measured(dot.y, dot.error, panel.y.dimension)
-                    })
+                    });
+                    measured + &stated.collect::<String>()
                 };
                 rows.push([name.join(", ")].into_iter().chain(xs.iter().map(value)).collect());
             }

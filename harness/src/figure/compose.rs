@@ -1,8 +1,9 @@
 //! Sorts a table's rows into the panels and series of a chart.
 
-use super::chart::{Chart, Dimensioned, Dot, MOST_PANELS, Panel, Series, Shape};
+use super::chart::{Chart, Dimensioned, Dot, MOST_PANELS, Mark, Panel, Series, Shape};
 use super::style::{Style, Styles};
 use super::{heat, pooling, series};
+use crate::claims::Stated;
 use crate::experiment::{Data, Figure, Form, Names};
 use crate::frame::{Cell, Frame};
 use crate::text;
@@ -19,10 +20,16 @@ struct Composer<'a> {
     categories: IndexSet<String>,
     series_keys: Vec<&'a str>,
     styles: Styles,
+    stated: &'a [Stated],
 }
 
 /// `styles` are the protocols in the order in which they get colours.
-pub(super) fn chart(figure: &Figure, all: &Frame, styles: &[String]) -> Result<Chart, String> {
+pub(super) fn chart(
+    figure: &Figure,
+    all: &Frame,
+    styles: &[String],
+    stated: &[Stated],
+) -> Result<Chart, String> {
     let (x, form, mut panel_keys) =
         (figure.x(), figure.kind.unwrap_or(Form::Line), figure.panel.list());
     let shown = Vec::from_iter([x].into_iter().chain(figure.y.list()).chain(figure.z.as_deref()));
@@ -58,10 +65,15 @@ pub(super) fn chart(figure: &Figure, all: &Frame, styles: &[String]) -> Result<C
     }
     let styles = Styles::new(&rows.legend.protocols, styles);
     let mut composer =
-        Composer { figure, form, x, categories: IndexSet::new(), series_keys, styles };
+        Composer { figure, form, x, categories: IndexSet::new(), series_keys, styles, stated };
     let mut chart =
         Chart { title: figure.title.clone(), notes: rows.stand_ins(), ..Chart::default() };
     chart.notes.extend(pooled);
+    if stated.iter().any(|stated| stated.is_relative) {
+        chart.notes.push(
+            "A stated ratio or difference is marked from our value of the other side.".into(),
+        );
+    }
     let panels = rows.split(&panel_keys);
     for (index, y) in ys.iter().enumerate().take(if figure.overlay { 1 } else { ys.len() }) {
         for part in &panels {
@@ -215,6 +227,7 @@ impl Composer<'_> {
             if !dots.is_empty() {
                 let style = self.styles.of(protocol.as_deref(), &label);
                 let label = if self.series_keys == [self.x] { String::new() } else { label };
+                panel.marks.extend(self.marks(rows, y, panel.series.len()));
                 panel.series.push(Series { style, label, shape, dots });
             }
         }
@@ -224,6 +237,23 @@ impl Composer<'_> {
         {
             only.style = Style::BACKDROP;
         }
+    }
+
+    /// What claims state of the series that `rows` make.
+    fn marks(&self, rows: &Frame, y: Option<&str>, series: usize) -> Vec<Mark> {
+        let is_ours = |stated: &&Stated| {
+            Some(&*stated.metric) == y
+                && stated.rows.slice(0, 1).rows_in(rows, &rows.keys()) != [None]
+        };
+        let marks = |stated: &Stated| {
+            let (is_bound, (_, dots)) = (stated.is_bound, self.means(&stated.rows, &stated.metric));
+            dots.into_iter().filter(|dot| !dot.x.is_nan()).map(move |dot| Mark {
+                series,
+                dot: Dot::at(dot.x, dot.y),
+                is_bound,
+            })
+        };
+        self.stated.iter().filter(is_ours).flat_map(marks).collect()
     }
 
     fn overlay_name(&self, index: usize, y: Option<&str>) -> String {
@@ -344,7 +374,7 @@ mod tests {
         ]);
         let figure =
             Figure { kind: Some(Form::Box), y: Names::One("y".into()), ..Figure::default() };
-        let dots = &chart(&figure, &rows, &[]).unwrap().panels[0].series[0].dots;
+        let dots = &chart(&figure, &rows, &[], &[]).unwrap().panels[0].series[0].dots;
         assert_eq!(Vec::from_iter(dots.iter().map(|dot| dot.y)), [0.0, 1.5, 3.0, 5.5, 10.0]);
     }
 }

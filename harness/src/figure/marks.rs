@@ -2,7 +2,7 @@
 
 use super::axis::Axis;
 use super::canvas::{Canvas, Spot, clip};
-use super::chart::{Dot, Series, Shape};
+use super::chart::{Dot, Mark, Series, Shape};
 use anyhow::Result;
 use plotters::style::{BLACK, Color, RGBColor};
 
@@ -34,7 +34,7 @@ impl Plot<'_, '_> {
         )
     }
 
-    pub(super) fn draw(&self, all: &[Series]) -> Result<()> {
+    pub(super) fn draw(&self, all: &[Series], marks: &[Mark]) -> Result<()> {
         for (index, series) in all.iter().enumerate() {
             match series.shape {
                 Shape::Bars => self.bars(series, index, all)?,
@@ -51,6 +51,16 @@ impl Plot<'_, '_> {
                     self.line(&[(self.top_left.0, y), (self.bottom_right.0, y)], series)?;
                 }
                 Shape::Line | Shape::Curve => self.curve(series, index, all.len())?,
+            }
+        }
+        for mark in marks {
+            let (series, mut spot) = (&all[mark.series], self.spot(mark.dot.x, mark.dot.y));
+            if matches!(series.shape, Shape::Bars | Shape::Boxes) {
+                let (edge, width) = self.slots(mark.series, all);
+                spot.0 = edge(mark.dot.x) + width / 2.0;
+            }
+            if self.contains(spot) {
+                self.canvas.stated(spot, mark.is_bound, series.style.colour())?;
             }
         }
         Ok(())

@@ -19,8 +19,8 @@ pub(crate) use series::tails;
 
 use crate::error::{BadInput, Checked};
 use crate::experiment::{Experiment, Figure, Folders, Form};
-use crate::output;
 use crate::results::Results;
+use crate::{claims, output};
 use anyhow::Result;
 use rayon::prelude::*;
 
@@ -30,9 +30,13 @@ pub(crate) fn compose(
     figure: &Figure,
     results: &Results,
 ) -> Checked<chart::Chart> {
-    compose::chart(figure, results.view(figure.data), &experiment.about.styles).map_err(|cause| {
-        BadInput(format!("{}: figure `{}`: {cause}", experiment.file.display(), figure.name))
-    })
+    let rows = pooling::with_shared_seeds(experiment, figure, results.view(figure.data));
+    let stated = claims::stated(&experiment.claims, figure, &rows);
+    stated
+        .and_then(|stated| compose::chart(figure, &rows, &experiment.about.styles, &stated))
+        .map_err(|cause| {
+            BadInput(format!("{}: figure `{}`: {cause}", experiment.file.display(), figure.name))
+        })
 }
 
 /// Draws every figure of `experiment`, and removes those that it drew before and no longer makes.

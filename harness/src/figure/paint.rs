@@ -36,8 +36,10 @@ impl<'a> Fitted<'a> {
                 .panels
                 .iter()
                 .filter(|other| alike(other))
-                .flat_map(|other| &other.series)
-                .flat_map(|series| &series.dots)
+                .flat_map(|other| {
+                    let measured = other.series.iter().flat_map(|series| &series.dots);
+                    measured.chain(other.marks.iter().map(|mark| &mark.dot))
+                })
                 .copied()
                 .collect()
         };
@@ -140,7 +142,7 @@ impl<'a> Fitted<'a> {
             top_left: (left, top),
             bottom_right: (right, bottom),
         }
-        .draw(&self.panel.series)?;
+        .draw(&self.panel.series, &self.panel.marks)?;
         heat::paint(canvas, self.chart, self.panel, (left, top), (right, bottom))?;
         canvas.line(&[(left, top), (left, bottom), (right, bottom)], BLACK, 1.0)?;
         for x in self

@@ -1,6 +1,6 @@
 //! Figures in which a mark stands for several points: of a sample, or of keys that are on no axis.
 
-use crate::experiment::{Data, Figure, Form, SAMPLE};
+use crate::experiment::{Data, Experiment, Figure, Form, SAMPLE};
 use crate::frame::{Frame, column};
 use crate::statistics::{Scale, significant};
 use crate::text;
@@ -46,6 +46,16 @@ pub(super) fn is_against_metric(figure: &Figure, rows: &Frame) -> bool {
     figure.data == Data::Runs && !rows.legend.is_key(figure.x()) && figure.x() != "seed"
 }
 
+/// Without the seeds that claims added at only some of a figure's points, which would bend its curves.
+pub(super) fn with_shared_seeds(experiment: &Experiment, figure: &Figure, rows: &Frame) -> Frame {
+    if !experiment.claims_ask() || experiment.precision.is_some() {
+        return rows.clone();
+    }
+    let shown = figure.filter.apply(rows);
+    let shared = shown.last_common_seed(&shown.keys());
+    rows.up_to_seed(experiment.seeds.iter().fold(shared, |last, &seed| last.max(seed as f64)))
+}
+
 /// The rows that a figure should pool, where it tells only the keys `shown` apart, and what it should say of that.
 pub(super) fn pool(mut rows: Frame, figure: &Figure, shown: &[&str]) -> (Frame, Option<String>) {
     let has_marks_by_x =
@@ -61,9 +71,7 @@ pub(super) fn pool(mut rows: Frame, figure: &Figure, shown: &[&str]) -> (Frame, 
         && (is_sample
             || rows.distinct(&[&rows.keys(), shown].concat()).rows() > rows.distinct(shown).rows())
     {
-        rows = rows.filter(
-            &rows.numbers("seed").map(|seed| seed.is_none_or(|seed| seed <= last as f64)).collect(),
-        );
+        rows = rows.up_to_seed(last as f64);
     }
     if let Some(slices) = Slices::new(&rows, figure.x(), figure).filter(|_| has_marks_by_x) {
         let middles = column::numbers(

@@ -67,7 +67,7 @@ pub(crate) fn tails(sets: [(&str, Vec<Time>); 2]) -> Chart {
             x: axis(label, Dimension::Time),
             y: axis("Share at least this long", Dimension::Share),
             series,
-            heat: None,
+            ..Panel::default()
         }
     };
     Chart { panels: sets.map(panel).into(), columns: 2, ..Chart::default() }

@@ -74,6 +74,20 @@ impl Frame {
         groups.keys.and(means)
     }
 
+    /// The highest seed that every combination of `keys` reaches. Added seeds are above the given ones.
+    pub(crate) fn last_common_seed(&self, keys: &[&str]) -> f64 {
+        let lasts =
+            if keys.is_empty() { Vec::new() } else { self.groups(keys).quantile("seed", 1.0) };
+        lasts.into_iter().flatten().fold(f64::INFINITY, f64::min)
+    }
+
+    /// Rows of theory, which have no seed, are kept.
+    pub(crate) fn up_to_seed(&self, last: f64) -> Self {
+        self.filter(
+            &self.numbers("seed").map(|seed| seed.is_none_or(|seed| seed <= last)).collect(),
+        )
+    }
+
     /// The rows of both that agree in `keys`, side by side, in the order of these. The other's
     /// columns end in `_right` where the names clash.
     pub(crate) fn paired(&self, other: &Self, keys: &[&str]) -> Self {

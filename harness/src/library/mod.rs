@@ -120,9 +120,8 @@ impl Experiment {
 
     /// The results that a run has left under `out`.
     pub fn stored(&self, out: impl AsRef<Path>) -> Result<Results, Error> {
-        let recalled = || {
-            crate::results::Results::recall(&self.inner, &self.overrides, &self.build, out.as_ref())
-        };
+        let recalled =
+            || crate::stages::recall(&self.inner, &self.overrides, &self.build, out.as_ref());
         attempt(recalled).map(|results| Results::new(&self.inner, results))
     }
 }

@@ -4,7 +4,8 @@ use crate::experiment::Experiment;
 use crate::output;
 use crate::report::publish::{Published, publish};
 use crate::results::Results;
-use crate::sweep::{Cache, Completed, Progress, Shard, Stages, Sweep};
+use crate::stages::Stages;
+use crate::sweep::{Cache, Completed, Progress, Shard, Sweep};
 use anyhow::Result;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
@@ -59,7 +60,7 @@ pub(crate) fn sweep(
         .out
         .iter()
         .try_for_each(|out| output::create_folder(&experiment.about.folders(out).plots))?;
-    let done = sweep.complete(stages, shard)?;
+    let done = stages.complete(sweep, shard)?;
     Ok(Swept { cache, done })
 }
 

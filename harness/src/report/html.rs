@@ -104,15 +104,19 @@ impl Page<'_> {
             [
                 claim.id.clone(),
                 claim.paper_says.clone(),
-                scored.measured.clone(),
-                scored.verdict().into(),
+                scored.joined(|part| &part.measured),
+                scored.joined(|part| &part.accepted),
+                scored.standing(),
                 claim.comment.clone(),
             ]
         };
         if self.claims.is_empty() {
             String::new()
         } else {
-            table(["", "Claim", "Measured", "Verdict", "Comment"], self.claims.iter().map(row))
+            table(
+                ["", "Claim", "Measured", "Accepted", "Verdict", "Comment"],
+                self.claims.iter().map(row),
+            )
         }
     }
 

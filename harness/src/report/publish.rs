@@ -70,9 +70,15 @@ pub(crate) fn publish(
         plots: &folders.plots,
     };
     output::write(&path("report.html"), page.render(results)?)?;
-    let verdicts = scored.iter().filter(|scored| scored.holds.is_some());
-    let verdicts = verdicts
-        .map(|scored| format!("{} {}: {}", scored.claim.id, scored.verdict(), scored.measured));
+    let verdicts = scored.iter().filter(|scored| !scored.claim.id.is_empty()).map(|scored| {
+        let (measured, accepted) =
+            (scored.joined(|part| &part.deciding), scored.joined(|part| &part.accepted));
+        text::printable(&format!(
+            "{} {}: {measured} [{accepted}]",
+            scored.claim.id,
+            scored.standing()
+        ))
+    });
     Ok(Published { headline, points, verdicts: verdicts.collect(), report: path("report.html") })
 }
 

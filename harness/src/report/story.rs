@@ -219,6 +219,7 @@ impl<'a> Story<'a> {
         let series = series.into_iter().enumerate().filter(|(_, (.., dots))| !dots.is_empty());
         let panel = Panel {
             heat: None,
+            marks: Vec::new(),
             title: format!(
                 "Message {}, from {} to {}",
                 self.id.0,

@@ -39,14 +39,14 @@ pub(crate) fn runs<'a>(
 }
 
 /// A row for each message, sample or event of these runs.
-pub(super) fn details(experiment: &Experiment, data: Data, runs: &[(Run, Box<Details>)]) -> Frame {
+pub(super) fn details(experiment: &Experiment, data: Data, runs: &[(Run, &Details)]) -> Frame {
     let count = |details: &Details| match data {
         Data::Messages => details.messages.len(),
         Data::Samples => details.samples.len(),
         _ => details.events.len(),
     };
     let origins = runs.iter().flat_map(|(run, details)| std::iter::repeat_n(*run, count(details)));
-    let all = Vec::from_iter(runs.iter().map(|(_, details)| &**details));
+    let all = Vec::from_iter(runs.iter().map(|&(_, details)| details));
     identify(experiment, origins).and(match data {
         Data::Messages => messages(&all),
         Data::Samples => samples(&all),

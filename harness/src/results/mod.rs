@@ -4,6 +4,7 @@ pub(crate) mod baseline;
 pub(crate) mod comparison;
 pub(crate) mod csv;
 pub(crate) mod gather;
+pub(crate) mod listing;
 pub(crate) mod paired;
 pub(crate) mod summary;
 
@@ -12,10 +13,13 @@ mod stored;
 mod view;
 
 use crate::experiment::{Data, Experiment};
-use crate::frame::Frame;
+use crate::frame::{Frame, column};
 use crate::sweep::{self, Cache, Outcome, Run};
 use anyhow::Result;
 use std::collections::BTreeMap;
+
+/// In a [preview](Results::preview), the column that holds each row's point of the grid.
+pub(crate) const SOURCE: &str = "\0source";
 
 /// The frame of runs, and those of messages, samples and events where they are kept.
 #[derive(Debug, Default)]
@@ -47,15 +51,40 @@ impl Results {
         runs.retain(|&run| cache.get(run).is_some());
         let outcomes = cache.take(&runs);
         sweep::check_rows(experiment, outcomes.iter().map(Outcome::detail_rows).sum())?;
-        let frame = gather::runs(experiment, &runs, outcomes.iter());
+        let runs = Vec::from_iter(runs.into_iter().zip(&outcomes));
+        Ok(Self::of(experiment, &runs, |_| true, |frame| frame))
+    }
+
+    /// What runs so far have given, for a look at the `wanted` rows.
+    pub(crate) fn preview(
+        experiment: &Experiment,
+        runs: &[(Run, &Outcome)],
+        wanted: impl Fn(Data) -> bool,
+    ) -> Self {
+        let labels = &experiment.grid.labels;
+        let sourced = |frame: Frame| {
+            let points = frame.rows_in(labels, &labels.names()).into_iter();
+            frame.and([column::whole(SOURCE, points.map(|point| Some(point? as f64)))])
+        };
+        Self::of(experiment, runs, wanted, sourced)
+    }
+
+    fn of(
+        experiment: &Experiment,
+        runs: &[(Run, &Outcome)],
+        wanted: impl Fn(Data) -> bool,
+        finish: impl Fn(Frame) -> Frame,
+    ) -> Self {
+        let outcomes = runs.iter().map(|&(_, outcome)| outcome);
+        let frame =
+            gather::runs(experiment, &Vec::from_iter(runs.iter().map(|&(run, _)| run)), outcomes);
         let finer = Vec::from_iter(
-            runs.into_iter()
-                .zip(outcomes)
-                .filter_map(|(run, outcome)| Some((run, outcome.details?))),
+            runs.iter().filter_map(|(run, outcome)| Some((*run, outcome.details.as_deref()?))),
         );
-        let kept = Data::ALL[1..].iter().filter(|&&data| experiment.has(data));
-        let details = kept.map(|&data| (data, gather::details(experiment, data, &finer))).collect();
-        Ok(Self::new(experiment, frame, details))
+        let kept = Data::ALL[1..].iter().filter(|&&data| experiment.has(data) && wanted(data));
+        let details =
+            kept.map(|&data| (data, finish(gather::details(experiment, data, &finer)))).collect();
+        Self::new(experiment, finish(frame), details)
     }
 
     pub(crate) fn runs(&self) -> &Frame {

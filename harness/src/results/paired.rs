@@ -24,6 +24,11 @@ impl BySeed {
         Self::new(&seeds.keys, seeds.estimates(name).iter().map(|estimate| estimate.mean))
     }
 
+    pub(crate) fn medians(rows: &Frame, name: &str) -> Self {
+        let seeds = rows.groups(&[SEED]);
+        Self::new(&seeds.keys, seeds.quantile(name, 0.5))
+    }
+
     /// Pearson's correlation of two columns in each seed.
     pub(crate) fn correlations(rows: &Frame, names: [&str; 2]) -> Self {
         Self::new(
@@ -62,6 +67,11 @@ impl BySeed {
         }
     }
 
+    /// Its values in the seeds that `other` has too.
+    pub(crate) fn beside(&self, other: &Self) -> Self {
+        self.zip(other, |ours, _| ours)
+    }
+
     pub(crate) fn minus(&self, other: &Self) -> Self {
         self.zip(other, |ours, theirs| ours - theirs)
     }
@@ -69,7 +79,7 @@ impl BySeed {
     /// Values whose mean is the ratio of the two means, and whose spread is that ratio's, by the
     /// delta method. A mean of ratios would be biased, and undefined wherever one seed gives 0.
     pub(crate) fn over(&self, other: &Self) -> Self {
-        let [ours, theirs] = [self.zip(other, |ours, _| ours), self.zip(other, |_, theirs| theirs)]
+        let [ours, theirs] = [self.beside(other), self.zip(other, |_, theirs| theirs)]
             .map(|side| side.estimate().mean);
         let Some((ours, theirs)) = ours.zip(theirs).filter(|(_, theirs)| *theirs != 0.0) else {
             return Self(self.0.slice(0, 0));

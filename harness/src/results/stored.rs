@@ -5,7 +5,7 @@ use crate::error::{BadInput, note};
 use crate::experiment::{Data, Experiment, Overrides};
 use crate::frame::{Frame, column};
 use crate::output;
-use crate::sweep::{self, Cache, Identity, Stages};
+use crate::sweep::{self, Cache, Identity, Run};
 use anyhow::Result;
 use polars::prelude::BooleanChunked;
 use std::collections::BTreeMap;
@@ -42,13 +42,14 @@ impl Results {
         overrides: &Overrides,
         build: &str,
         out: &Path,
+        called_for: impl Fn(&Cache) -> Vec<Run>,
     ) -> Result<Self> {
         let folder = experiment.about.folders(out).results;
-        if overrides.seeds.is_none() && overrides.set.is_empty() {
+        if overrides.seeds.is_none() && overrides.set.is_empty() && overrides.reading.is_none() {
             return Self::load(experiment, &folder);
         }
         let mut cache = Cache::read(experiment, build, out)?;
-        let runs = Stages::settled(experiment, |run| cache.get(run)).runs();
+        let runs = called_for(&cache);
         if cache.lacking(&runs).is_empty() {
             return Self::gather(experiment, &mut cache, runs);
         }

@@ -160,7 +160,7 @@ impl<'a> Sensitivity<'a> {
                     .enumerate()
                     .map(series)
                     .collect(),
-                heat: None,
+                ..Panel::default()
             }
         };
         let more = (self.cases.len() > MOST_PANELS)

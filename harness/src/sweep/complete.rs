@@ -1,6 +1,6 @@
 //! Computes what a cache lacks.
 
-use super::{Cache, Outcome, Run, Runner, Shard, Stages, survey};
+use super::{Cache, Outcome, Run, Runner, Shard, survey};
 use crate::error::{BadInput, Checked, Notice};
 use crate::experiment::Experiment;
 use crate::limits;
@@ -119,19 +119,5 @@ impl<'a> Sweep<'a> {
     pub(crate) fn compute_all(&mut self, runs: Vec<Run>) -> Result<()> {
         self.compute(runs)?;
         self.done.require_all(self.experiment)
-    }
-
-    /// Goes on, stage by stage, until the outcomes call for no more runs.
-    pub(crate) fn complete(
-        mut self,
-        mut stages: Stages<'_>,
-        shard: Option<Shard>,
-    ) -> Result<Completed> {
-        loop {
-            self.compute(stages.share(shard))?;
-            if !stages.advance(|run| self.cache.get(run)) {
-                return Ok(self.done);
-            }
-        }
     }
 }

@@ -26,7 +26,7 @@ pub(crate) struct Identity {
     /// The hash of each input file, by its path.
     pub(crate) inputs: BTreeMap<String, String>,
     /// By point. Labels, figures and where the files lie play no part.
-    pub(super) keys: Vec<u128>,
+    pub(crate) keys: Vec<u128>,
 }
 
 impl Identity {

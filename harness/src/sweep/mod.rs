@@ -9,8 +9,8 @@ mod identity;
 mod log;
 mod quick;
 mod shard;
-mod stages;
 mod survey;
+mod tuning;
 
 pub(crate) use cache::Cache;
 pub use complete::Progress;
@@ -21,8 +21,8 @@ pub(crate) use forecast::forecast;
 pub(crate) use identity::{Identity, build, stamp};
 pub(crate) use quick::quick_runs;
 pub(crate) use shard::Shard;
-pub(crate) use stages::{Stages, contests};
 pub(crate) use survey::survey;
+pub(crate) use tuning::contests;
 
 use serde::{Deserialize, Serialize};
 

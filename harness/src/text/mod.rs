@@ -5,7 +5,7 @@ mod sheet;
 pub(crate) use sheet::{Sheet, html, markdown, printable};
 
 use crate::frame::Cell;
-use crate::statistics::Estimate;
+use crate::statistics::{Estimate, significant};
 use dtn_sim_core::record::METRICS;
 use dtn_sim_core::units::Dimension;
 
@@ -89,7 +89,15 @@ pub(crate) fn measured(
     measured_in(unit_for(value, dimension), value, half_width)
 }
 
-/// The same in a given unit, of a given worth.
+/// A value to four digits, with no trailing zeros.
+pub(crate) fn rounded(value: f64, dimension: Option<Dimension>) -> String {
+    let (unit, worth) = unit_for(value, dimension);
+    let number = significant(value / worth, 4) + 0.0;
+    format!("{number}{}{unit}", if matches!(unit, "" | "%") { "" } else { " " })
+        .replacen('-', "−", 1)
+}
+
+/// A measured value in a given unit, of a given worth.
 pub(crate) fn measured_in(
     (unit, worth): (&str, f64),
     value: f64,

@@ -4,6 +4,7 @@ use super::document::{Content, Node};
 use crate::error::Checked;
 use schemars::JsonSchema;
 use serde::Deserialize;
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 /// The keys of an experiment that are not tables of a run.
@@ -16,6 +17,8 @@ pub(crate) struct About {
     pub(crate) description: String,
     /// The paper that it reproduces. A report puts the experiments of one paper together.
     pub(crate) paper: String,
+    /// What was found, for the head of the report.
+    pub(crate) findings: String,
     /// What the report should say of how, and of what is assumed.
     pub(crate) method: String,
     /// Its folder under plots/, if several experiments are to share one.
@@ -24,6 +27,20 @@ pub(crate) struct About {
     pub(crate) styles: Vec<String>,
     /// The quick form that `dtnlab check` runs.
     pub(crate) check: Quick,
+    /// Each claim asks for seeds, at the points that it reads, until it is decided or they have this many. Default: none asks.
+    pub(crate) max_seeds: Option<NonZeroUsize>,
+    /// The seeds under each reading of `dtnlab robustness`. Default: as in a run.
+    pub(crate) robustness: Option<Effort>,
+}
+
+/// How many seeds a reading gets.
+#[derive(Debug, Clone, Copy, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Effort {
+    /// At each point that a claim reads.
+    pub(crate) seeds: NonZeroUsize,
+    /// The most that a claim may ask for. Default: no more.
+    pub(crate) max_seeds: Option<NonZeroUsize>,
 }
 
 /// The quick form of an experiment.
@@ -31,22 +48,29 @@ pub(crate) struct About {
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Quick {
     /// How many of the seeds.
-    pub(crate) seeds: std::num::NonZeroUsize,
+    pub(crate) seeds: NonZeroUsize,
     /// How many steps of the sweep, evenly spaced from the first to the last, with every protocol.
-    pub(crate) steps: std::num::NonZeroUsize,
+    pub(crate) steps: NonZeroUsize,
 }
 
 impl Default for Quick {
     fn default() -> Self {
-        Self {
-            seeds: std::num::NonZeroUsize::MIN,
-            steps: const { std::num::NonZeroUsize::new(4).unwrap() },
-        }
+        Self { seeds: NonZeroUsize::MIN, steps: const { NonZeroUsize::new(4).unwrap() } }
     }
 }
 
-pub(in crate::experiment) const KEYS: [&str; 7] =
-    ["name", "description", "paper", "method", "plots", "styles", "check"];
+pub(in crate::experiment) const KEYS: [&str; 10] = [
+    "name",
+    "description",
+    "paper",
+    "findings",
+    "method",
+    "plots",
+    "styles",
+    "check",
+    "max_seeds",
+    "robustness",
+];
 
 pub(in crate::experiment) fn read(root: &Node, path: &Path) -> Checked<About> {
     let keys = root.entries()?.iter().filter(|(key, _)| KEYS.contains(&key.as_str()));

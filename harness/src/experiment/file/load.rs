@@ -1,16 +1,21 @@
 //! Finds experiment files, and lays each over those it extends and under the command line.
 
 use super::document::{Content, Node, Text};
+use super::open::{Open, Reading};
 use crate::error::{BadInput, Checked};
+use crate::experiment::space::range::is_range;
 use crate::input::{Source, lines::Lines};
 use crate::limits;
+use indexmap::IndexMap;
 use std::path::{Path, PathBuf};
 
 /// Follows `extends`, and remembers the chain to catch a cycle.
-#[derive(Default)]
 pub(in crate::experiment) struct Loader {
     chain: Vec<PathBuf>,
     read: usize,
+    reading: Reading,
+    /// What the files so far leave open, by key.
+    pub(in crate::experiment) open: IndexMap<String, Open>,
 }
 
 fn parse_file(path: &Path) -> Checked<Node> {
@@ -35,6 +40,10 @@ fn bases(node: &Node) -> impl Iterator<Item = Checked<(&Node, PathBuf)>> {
 }
 
 impl Loader {
+    pub(in crate::experiment) fn new(reading: Reading) -> Self {
+        Self { chain: Vec::new(), read: 0, reading, open: IndexMap::new() }
+    }
+
     pub(in crate::experiment) fn file(&mut self, path: &Path) -> Checked<Node> {
         self.chain.push(identity(path));
         self.read += 1;
@@ -67,8 +76,40 @@ impl Loader {
         }
         merged.remove("name");
         node.remove("extends");
+        let listed = node.remove("open");
         merged.overlay(&node);
+        for (key, node) in
+            listed.iter().map(Node::entries).next().transpose()?.into_iter().flatten()
+        {
+            let open = Open::read(key, node)?;
+            self.reading
+                .share(key)
+                .and_then(|share| open.patch(share))
+                .inspect(|patch| merged.overlay(patch));
+            self.open.insert(key.clone(), open);
+        }
         Ok(merged)
+    }
+
+    /// Gives the protocols of `root` their open parameters, but for those that it sweeps.
+    pub(in crate::experiment) fn read_protocols(&self, root: &mut Node) {
+        for (key, open) in &self.open {
+            let Some((setting, share)) = key.strip_prefix("protocol.").zip(self.reading.share(key))
+            else {
+                continue;
+            };
+            let value = open.value(share);
+            let is_swept = |entry: &Node, key: &str| {
+                entry.get(key).is_some_and(|given| {
+                    matches!(given.content, Content::List(_)) || is_range(given)
+                })
+            };
+            if let Some(entries) =
+                set_in_entries(root.items_of("protocol"), setting, &value, is_swept)
+            {
+                root.overlay(&entries.nested("protocol"));
+            }
+        }
     }
 }
 
@@ -118,14 +159,14 @@ pub(in crate::experiment) fn set(root: &mut Node, assignment: &str) -> Checked<(
         }
     }
     if let Some(setting) = key.strip_prefix("protocol.") {
-        let protocols = set_in_entries(root.items_of("protocol"), setting, &value);
+        let protocols = set_in_entries(root.items_of("protocol"), setting, &value, |_, _| false);
         root.overlay(&protocols.ok_or_else(|| value.error("expected protocol.LABEL.KEY, with the label or kind of a protocol in the file"))?.nested("protocol"));
         return Ok(());
     }
     if let Some((axis, setting)) = key.split_once('.')
         && let Some(cases) = root
             .get("sweep")
-            .and_then(|sweep| set_in_entries(sweep.items_of(axis), setting, &value))
+            .and_then(|sweep| set_in_entries(sweep.items_of(axis), setting, &value, |_, _| false))
     {
         root.overlay(&cases.nested(axis).nested("sweep"));
         return Ok(());
@@ -151,13 +192,19 @@ pub(in crate::experiment) fn set(root: &mut Node, assignment: &str) -> Checked<(
 }
 
 /// `entries` with `value` set in those that `setting` names, if any. That is `LABEL.KEY`, where the
-/// label may also be a kind.
-fn set_in_entries(entries: &[Node], setting: &str, value: &Node) -> Option<Node> {
+/// label may also be a kind. An entry that `keeps` that key is passed over.
+fn set_in_entries(
+    entries: &[Node],
+    setting: &str,
+    value: &Node,
+    keeps: impl Fn(&Node, &str) -> bool,
+) -> Option<Node> {
     let (mut entries, mut found) = (entries.to_vec(), false);
     for entry in &mut entries {
         let below =
             |key: &str| setting.strip_prefix(entry.get(key)?.string().ok()?)?.strip_prefix('.');
-        if let Some(key) = below("label").or_else(|| below("kind")) {
+        if let Some(key) = below("label").or_else(|| below("kind")).filter(|key| !keeps(entry, key))
+        {
             entry.overlay(&value.clone().nested(key));
             found = true;
         }

@@ -3,3 +3,4 @@
 pub(super) mod about;
 pub(super) mod document;
 pub(super) mod load;
+pub(super) mod open;

@@ -1,15 +1,17 @@
 //! `[[claim]]`: a statement about the runs that is checked against them.
 
-use super::figure::Names;
+use super::band::Test;
+use super::figure::{Form, Names};
 use crate::error::Checked;
 use crate::experiment::file::document::Node;
-use crate::experiment::{Data, Experiment, Filter, to_cell};
+use crate::experiment::{Data, Experiment, Filter};
 use crate::frame::Legend;
 use dtn_sim_core::units::Dimension;
 use dtn_sim_core::unknown_name;
 use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::Value;
+use std::num::NonZeroUsize;
 
 /// A statement about the runs. It must hold at every point that its filters leave open.
 #[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
@@ -17,23 +19,34 @@ use serde_json::Value;
 pub(crate) struct Claim {
     /// Its name, such as J4a.
     pub(crate) id: String,
-    /// In place of an id: the claims for which this is evidence. Evidence is reported, not scored.
+    /// In place of an id: the claims whose cause this shows. It is reported below them, and not counted.
     pub(crate) explains: Names,
     /// The statement in words.
     #[serde(alias = "says")]
     pub(crate) paper_says: String,
+    /// What it counts as.
+    #[schemars(extend("default" = "evidence"))]
+    pub(crate) role: Role,
+    /// It asks for seeds until it is decided, up to this many at a point. Default: the file's.
+    pub(crate) max_seeds: Option<NonZeroUsize>,
     /// The figure under which it is reported.
     pub(crate) figure: Option<String>,
+    /// Mark the stated value on that figure.
+    pub(crate) mark: bool,
     /// Why the runs differ from it, or what else a reader should know.
     pub(crate) comment: String,
     /// The rows it is about.
     pub(crate) data: Data,
     /// The column it is about. Each seed contributes its mean.
     pub(crate) metric: String,
+    /// Each seed contributes its median instead.
+    pub(crate) median: bool,
     /// Each seed contributes the correlation of the metric with this column instead.
     pub(crate) correlated_with: Option<String>,
     /// More columns, at each of whose values it must hold.
     pub(crate) each: Names,
+    /// Swept keys over whose values it is averaged, in place of holding at each.
+    pub(crate) across: Names,
     /// Keep only the rows that match.
     #[serde(rename = "where")]
     pub(crate) filter: Filter,
@@ -44,15 +57,23 @@ pub(crate) struct Claim {
     /// State the difference from these rows, paired by seed.
     pub(crate) minus: Option<Filter>,
     /// The column of those other rows, if not the same.
-    pub(crate) other_metric: Option<String>,
+    other_metric: Option<String>,
     /// It is this, within 8 points for a percentage and 25% for any other number.
     about: Option<Value>,
     /// It is in [low, high], widened by the same tolerance.
     between: Option<[Value; 2]>,
+    /// A tolerance of its own for those two, in the metric's unit.
+    tolerance: Option<Value>,
+    /// For those two: the value if the stated effect were absent. The band ends halfway there, and the interval must leave it out.
+    no_effect: Option<Value>,
     /// It is at least this.
     at_least: Option<Value>,
     /// It is at most this.
     at_most: Option<Value>,
+    /// It is above this, beyond its 95% interval.
+    above: Option<Value>,
+    /// The same, below.
+    below: Option<Value>,
     /// It is this in every seed. A list gives a value for each point, "NA" where there is none.
     exactly: Option<Value>,
     /// These rows have ascending values, each step beyond its 95% interval.
@@ -63,38 +84,40 @@ pub(crate) struct Claim {
     falls_with: Option<String>,
     /// It need hold at only one point.
     pub(crate) somewhere: bool,
+    /// Further parts that must hold too, each with a claim's keys. They start from its `data`, `metric` and `where`.
+    also: Vec<serde_json::Map<String, Value>>,
+    #[serde(skip)]
+    further: Vec<Self>,
     #[serde(skip)]
     pub(crate) test: Test,
+    /// Its keys, but for those that only word it.
+    #[serde(skip)]
+    pub(crate) written: String,
 }
 
-/// What a claim asserts.
-#[derive(Debug, Clone, Default)]
-pub(crate) enum Test {
-    /// Nothing: evidence that is only measured.
+/// What a claim counts as.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Role {
+    /// Nothing was fitted to it.
     #[default]
-    None,
-    /// The mean lies in this range.
-    Within(f64, f64),
-    /// One value for all points, or one for each.
-    Exactly(Vec<Option<f64>>),
-    Ascending(Vec<Filter>),
-    /// Along a column, with the sign of the slope.
-    Trend(String, f64),
+    Evidence,
+    /// Some value was fitted to it, so it shows nothing.
+    Calibration,
 }
 
-/// How far from a stated value a measured one may be.
-fn tolerance((value, dimension): (f64, Option<Dimension>)) -> f64 {
-    if dimension == Some(Dimension::Share) { 0.08 } else { 0.25 * value.abs() }
-}
-
-/// A number or a quantity, which may be negative here.
-fn quantity(value: &Value) -> Option<(f64, Option<Dimension>)> {
-    if let Some(magnitude) = value.as_str().and_then(|text| text.strip_prefix('-')) {
-        return quantity(&magnitude.into()).map(|(number, dimension)| (-number, dimension));
+impl Role {
+    pub(crate) fn word(self) -> &'static str {
+        ["evidence", "calibration"][self as usize]
     }
-    let (cell, dimension) = to_cell(value);
-    Some((cell.number()?, dimension))
 }
+
+/// What a further part takes from its claim.
+const INHERITED: [&str; 4] = ["data", "metric", "where", "figure"];
+/// What only a whole claim has.
+const OF_WHOLE: [&str; 7] = ["id", "explains", "role", "comment", "max_seeds", "also", "figure"];
+/// What has no bearing on a verdict.
+const WORDING: [&str; 7] = ["paper_says", "says", "comment", "figure", "mark", "max_seeds", "also"];
 
 impl Claim {
     /// What the stated quantity measures.
@@ -104,22 +127,95 @@ impl Claim {
             .filter(|_| self.over.is_none() && self.correlated_with.is_none())
     }
 
+    pub(crate) fn is_evidence(&self) -> bool {
+        self.role == Role::Evidence
+    }
+
+    /// Itself, and its further parts.
+    pub(crate) fn parts(&self) -> impl Iterator<Item = &Self> {
+        std::iter::once(self).chain(&self.further)
+    }
+
+    /// The rows that its own are compared with.
+    pub(crate) fn other(&self) -> Option<&Filter> {
+        self.over.as_ref().or(self.minus.as_ref())
+    }
+
+    pub(crate) fn other_metric(&self) -> &str {
+        self.other_metric.as_ref().unwrap_or(&self.metric)
+    }
+
+    /// The points of the grid that it may read, in order. Of a tuned protocol, that is every variant.
+    pub(crate) fn points(&self, experiment: &Experiment) -> Vec<usize> {
+        let (points, labels) = (&experiment.grid.points, &experiment.grid.labels);
+        let untuned = points.iter().map(|point| experiment.tunes[point.entry].is_none()).collect();
+        let labels = labels.blanked(labels.protocol_keys().get(1..).unwrap_or_default(), &untuned);
+        let mut read = std::collections::BTreeSet::new();
+        for part in self.parts() {
+            let sides = match &part.ascending[..] {
+                [] => Vec::from_iter([&part.of].into_iter().chain(part.other()).cloned()),
+                order => order.iter().map(|entry| part.of.and(entry)).collect(),
+            };
+            for filter in sides.iter().map(|side| part.filter.and(side)) {
+                let results =
+                    filter.columns().filter(|name| !labels.legend.is_key(name)).map(Into::into);
+                let lenient = [labels.legend.parameters(), results.collect()].concat();
+                let mask = filter.mask(&labels, &lenient);
+                read.extend((0..points.len()).filter(|&point| mask.get(point) == Some(true)));
+            }
+        }
+        read.into_iter().collect()
+    }
+
     pub(in crate::experiment) fn read(node: &Node, experiment: &Experiment) -> Checked<Self> {
+        let Self { id, explains, max_seeds, .. } = node.read()?;
+        let (at, only_explains) =
+            (|key: &str| node.get(key).unwrap_or(node), !explains.list().is_empty());
+        if id.is_empty() != only_explains {
+            return Err(at("id").error("a claim needs either an `id` or `explains`"));
+        } else if !only_explains && experiment.claims.iter().any(|other| other.id == id) {
+            return Err(at("id").error("another claim has this id"));
+        }
+        let mut claim = Self::read_part(node, experiment, only_explains)?;
+        for own in node.items_of("also") {
+            if let Some(key) = OF_WHOLE.iter().find_map(|key| own.get(key)) {
+                return Err(key.error("only the whole claim has this key"));
+            }
+            let mut part = own.empty_table();
+            INHERITED.iter().for_each(|key| {
+                node.get(key).into_iter().for_each(|value| part.overlay(&value.clone().nested(key)))
+            });
+            part.overlay(own);
+            claim.further.push(Self::read_part(&part, experiment, only_explains)?);
+        }
+        claim.max_seeds = max_seeds.or(experiment.about.max_seeds.filter(|_| !only_explains));
+        let most = experiment.grid.points.len() as f64
+            * claim.max_seeds.map_or(0, NonZeroUsize::get) as f64;
+        dtn_sim_core::limits::check("max_seeds", "runs", most, crate::limits::RUNS)
+            .map_err(|error| node.blame(&error))?;
+        Ok(claim)
+    }
+
+    fn read_part(node: &Node, experiment: &Experiment, may_lack_test: bool) -> Checked<Self> {
         let mut claim: Self = node.read()?;
         let at = |key: &str| node.get(key).unwrap_or(node);
-        let is_evidence = !claim.explains.list().is_empty();
         let faults = [
-            (
-                "id",
-                claim.id.is_empty() != is_evidence,
-                "a claim needs either an `id` or `explains`",
-            ),
-            (
-                "id",
-                !is_evidence && experiment.claims.iter().any(|other| other.id == claim.id),
-                "another claim has this id",
-            ),
             ("metric", claim.metric.is_empty(), "missing key `metric`"),
+            (
+                "median",
+                claim.median && claim.correlated_with.is_some(),
+                "give `median` or `correlated_with`, not both",
+            ),
+            (
+                "across",
+                claim.across.list().iter().any(|key| !experiment.labels().has(key)),
+                "these must be swept keys",
+            ),
+            (
+                "mark",
+                claim.mark && (claim.median || !claim.across.list().is_empty()),
+                "a figure shows the mean at each point, so this value has no place on it",
+            ),
             (
                 "minus",
                 claim.over.is_some() && claim.minus.is_some(),
@@ -127,14 +223,13 @@ impl Claim {
             ),
             (
                 "other_metric",
-                claim.other_metric.is_some() && claim.over.is_none() && claim.minus.is_none(),
+                claim.other_metric.is_some() && claim.other().is_none(),
                 "needs `over` or `minus`",
             ),
             ("ascending", claim.ascending.len() == 1, "an order needs at least two entries"),
             (
                 "ascending",
-                !claim.ascending.is_empty()
-                    && claim.over.as_ref().or(claim.minus.as_ref()).is_some(),
+                !claim.ascending.is_empty() && claim.other().is_some(),
                 "an order takes neither `over` nor `minus`",
             ),
         ];
@@ -175,64 +270,26 @@ impl Claim {
         {
             return Err(at("figure").error(unknown_name("figure", figure, figures())));
         }
-        claim.test = match claim.tests(node, claim.dimension(&experiment.labels().legend))?.as_slice() {
-            [] if is_evidence => Test::None,
-            [only] => only.clone(),
-            _ => return Err(node.error("a claim needs exactly one of about, between, at_least, at_most, exactly, ascending, rises_with and falls_with")),
-        };
-        Ok(claim)
-    }
-
-    fn tests(&self, node: &Node, dimension: Option<Dimension>) -> Checked<Vec<Test>> {
-        let read = |key: &str, value: &Value| {
-            let fits = |&(number, unit): &(f64, Option<Dimension>)| match (unit, dimension) {
-                (None | Some(Dimension::Share), None | Some(Dimension::Share)) => true,
-                _ => unit == dimension || number == 0.0,
-            };
-            quantity(value).filter(fits).ok_or_else(|| {
-                node.get(key)
-                    .unwrap_or(node)
-                    .error("expected a number, with a unit that suits the metric")
-            })
-        };
-        let widened = |low: (f64, _), high: (f64, _)| {
-            Test::Within(low.0 - tolerance(low), high.0 + tolerance(high))
-        };
-        let exact = |value: &Value| {
-            if value == "NA" {
-                Ok(None)
-            } else {
-                read("exactly", value).map(|(number, _)| Some(number))
+        claim.test = Test::read(node, claim.dimension(&experiment.labels().legend), may_lack_test)?;
+        if claim.mark {
+            let figure = experiment
+                .figures
+                .iter()
+                .find(|figure| Some(&figure.name) == claim.figure.as_ref());
+            let shows_it = figure.is_some_and(|figure| {
+                figure.data == claim.data
+                    && figure.y.list().contains(&&*claim.metric)
+                    && matches!(figure.kind, Some(Form::Line | Form::Bar | Form::Box | Form::Table))
+            });
+            let has_value = matches!(claim.test, Test::Within(..) | Test::Exactly(_))
+                && claim.correlated_with.is_none();
+            if !shows_it || !has_value {
+                return Err(at("mark").error("this needs a stated value, and a `figure` of lines, bars or boxes, or a table, whose y is the metric"));
             }
-        };
-        let along =
-            |key: &String, sign: f64| Ok(Test::Trend(super::filter::column_name(key).into(), sign));
-        let tests = [
-            self.about
-                .as_ref()
-                .map(|value| read("about", value).map(|value| widened(value, value))),
-            self.between
-                .as_ref()
-                .map(|[low, high]| Ok(widened(read("between", low)?, read("between", high)?))),
-            self.at_least
-                .as_ref()
-                .map(|value| Ok(Test::Within(read("at_least", value)?.0, f64::INFINITY))),
-            self.at_most
-                .as_ref()
-                .map(|value| Ok(Test::Within(f64::NEG_INFINITY, read("at_most", value)?.0))),
-            self.exactly.as_ref().map(|value| {
-                value
-                    .as_array()
-                    .map_or(std::slice::from_ref(value), Vec::as_slice)
-                    .iter()
-                    .map(exact)
-                    .collect::<Checked<_>>()
-                    .map(Test::Exactly)
-            }),
-            (!self.ascending.is_empty()).then(|| Ok(Test::Ascending(self.ascending.clone()))),
-            self.rises_with.as_ref().map(|key| along(key, 1.0)),
-            self.falls_with.as_ref().map(|key| along(key, -1.0)),
-        ];
-        tests.into_iter().flatten().collect()
+        }
+        let mut bare = node.clone();
+        WORDING.iter().for_each(|key| _ = bare.remove(key));
+        claim.written = bare.to_value().to_string();
+        Ok(claim)
     }
 }

@@ -41,7 +41,7 @@ fn number(value: &Value, node: &Node) -> Checked<(f64, Option<Dimension>)> {
 
 /// The ends of a range, checked.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Span {
+pub(in crate::experiment) struct Span {
     from: f64,
     to: f64,
     pub(super) scale: Scale,
@@ -68,13 +68,13 @@ impl Span {
     }
 
     /// A range to draw from, which has no steps.
-    pub(super) fn read(node: &Node) -> Checked<Self> {
+    fn read(node: &Node) -> Checked<Self> {
         node.only_keys(&["from", "to", "scale"])?;
         Self::new(&node.read()?, node)
     }
 
     /// The value that lies this `share` of the way along. Each whole number has its own stretch.
-    pub(super) fn at(&self, share: f64) -> Value {
+    fn at(&self, share: f64) -> Value {
         let [from, to] =
             [self.from, self.to + f64::from(self.is_whole)].map(|end| self.scale.apply(end));
         let exact = self.scale.undo(from + share * (to - from));
@@ -90,6 +90,42 @@ impl Span {
             Some(dimension) => dimension.format(rounded).into(),
             None if self.is_whole => (rounded.round() as i64).into(),
             None => rounded.into(),
+        }
+    }
+}
+
+/// Values to draw from.
+#[derive(Debug, Clone)]
+pub(in crate::experiment) enum Values {
+    /// With where it was written.
+    Range(Span, Node),
+    List(Vec<Node>),
+}
+
+impl Values {
+    pub(in crate::experiment) fn read(node: &Node) -> Checked<Self> {
+        match &node.content {
+            _ if is_range(node) => Ok(Self::Range(Span::read(node)?, node.clone())),
+            Content::List(items) if !items.is_empty() => Ok(Self::List(items.clone())),
+            _ => {
+                Err(node
+                    .error("expected a list of values, or a range such as { from = 1, to = 9 }"))
+            }
+        }
+    }
+
+    /// How many there are, if they are a list.
+    pub(in crate::experiment) fn choices(&self) -> Option<usize> {
+        if let Self::List(items) = self { Some(items.len()) } else { None }
+    }
+
+    /// The one that lies this `share` of the way along.
+    pub(in crate::experiment) fn at(&self, share: f64) -> Node {
+        match self {
+            Self::Range(span, node) => node.with(Content::Scalar(span.at(share))),
+            Self::List(items) => {
+                items[((share * items.len() as f64) as usize).min(items.len() - 1)].clone()
+            }
         }
     }
 }

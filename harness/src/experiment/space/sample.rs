@@ -1,7 +1,7 @@
 //! The `[sample]` table: points spread over ranges and lists, as one more axis of the sweep.
 
 use super::axes::{self, Axis, SECTIONS, Step};
-use super::range::{Span, is_range};
+use super::range::{Values, is_range};
 use crate::error::Checked;
 use crate::experiment::file::document::{Content, Node};
 use crate::experiment::{column_name, schema};
@@ -57,11 +57,6 @@ pub(crate) enum Design {
 /// A sampled key, and a protocol's own name for it.
 type Taken = (String, String);
 
-enum Values {
-    Range(Span),
-    List(Vec<Node>),
-}
-
 struct Parameter {
     key: String,
     node: Node,
@@ -92,18 +87,10 @@ impl Sample {
         let parameter = |(key, node): (String, Node)| {
             let tables = SECTIONS.into_iter().chain(["protocol"]);
             let section = key.split('.').next().unwrap_or_default();
-            let values = match &node.content {
-                _ if tables.clone().all(|table| table != section) => {
-                    return Err(node.error(unknown_name("table", section, tables)));
-                }
-                _ if is_range(&node) => Values::Range(Span::read(&node)?),
-                Content::List(items) if !items.is_empty() => Values::List(items.clone()),
-                _ => {
-                    return Err(node.error(
-                        "expected a list of values, or a range such as { from = 1, to = 9 }",
-                    ));
-                }
-            };
+            if tables.clone().all(|table| table != section) {
+                return Err(node.error(unknown_name("table", section, tables)));
+            }
+            let values = Values::read(&node)?;
             Ok(Parameter { key, node, values })
         };
         let parameters = sampled.drain(..).map(parameter).collect::<Checked<_>>()?;
@@ -114,7 +101,7 @@ impl Sample {
     pub(super) fn columns(&self) -> Vec<(String, Option<Scale>)> {
         let column = |parameter: &Parameter| {
             let scale =
-                if let Values::Range(span) = parameter.values { Some(span.scale) } else { None };
+                if let Values::Range(span, _) = parameter.values { Some(span.scale) } else { None };
             (column_name(&parameter.key).to_owned(), scale)
         };
         [(SAMPLE.to_owned(), None)].into_iter().chain(self.parameters.iter().map(column)).collect()
@@ -163,14 +150,9 @@ impl Sample {
                 settings: vec![(SAMPLE.into(), (number + 1).into())],
                 patch: self.table.empty_table(),
             };
-            for (index, Parameter { key, node, values }) in self.parameters.iter().enumerate() {
+            for (index, Parameter { key, values, .. }) in self.parameters.iter().enumerate() {
                 let share = shares[index][usize::from(variant == 1 || variant == index + 2)][point];
-                let value = match values {
-                    Values::Range(span) => node.with(Content::Scalar(span.at(share))),
-                    Values::List(items) => {
-                        items[((share * items.len() as f64) as usize).min(items.len() - 1)].clone()
-                    }
-                };
+                let value = values.at(share);
                 step.settings.push((column_name(key).into(), value.to_value()));
                 let patch = match key.strip_prefix("protocol.") {
                     Some(_) => value

@@ -1,0 +1,51 @@
+//! Claims that ask for more seeds.
+
+use crate::claims::{Scored, next_look};
+use crate::experiment::{Claim, Experiment};
+use crate::results::Results;
+
+/// A claim that may ask, with the points that it reads.
+pub(super) struct Asker<'a> {
+    pub(super) claim: &'a Claim,
+    pub(super) points: Vec<usize>,
+    cap: usize,
+    /// The seeds that its points had in all when it last looked.
+    seen: usize,
+}
+
+impl<'a> Asker<'a> {
+    /// None if its cap leaves it nothing to ask for.
+    pub(super) fn new(experiment: &Experiment, claim: &'a Claim) -> Option<Self> {
+        let cap = claim.max_seeds?.get();
+        (cap > experiment.seeds.len()).then(|| Self {
+            claim,
+            points: claim.points(experiment),
+            cap,
+            seen: 0,
+        })
+    }
+
+    /// Whether its points have gained seeds since this was last asked.
+    pub(super) fn has_news(&mut self, seeds: &[usize]) -> bool {
+        let now = self.points.iter().map(|&point| seeds[point]).sum();
+        std::mem::replace(&mut self.seen, now) != now
+    }
+
+    /// Raises `next` at the points of each quantity that `results` do not settle.
+    pub(super) fn ask(
+        &self,
+        experiment: &Experiment,
+        results: &Results,
+        seeds: &[usize],
+        next: &mut [usize],
+    ) {
+        // A claim that cannot be scored says so when the results are written.
+        let Ok(scored) = Scored::new(experiment, self.claim, results) else { return };
+        for points in scored.unsettled() {
+            let paired = points.iter().map(|&point| seeds[point]).min().unwrap_or_default();
+            points
+                .iter()
+                .for_each(|&point| next[point] = next[point].max(next_look(paired, self.cap)));
+        }
+    }
+}

@@ -179,7 +179,7 @@ impl<'a> Air<'a> {
         for (other, fate) in &mut reached {
             let radio = &mut self.radios[other.index()];
             radio.signals += 1;
-            *fate = radio.receiver.begin([node, *other], time.clone(), self.capture.as_ref());
+            *fate = radio.receiver.begin([node, *other], time.clone(), self.capture.as_mut());
             if radio.signals == 1 {
                 hushed(*other);
             }

@@ -2,14 +2,15 @@
 
 use crate::Invalid;
 use crate::network::Csma;
-use crate::plan::{ContactPlan, Distances, NodeId};
+use crate::plan::{ContactPlan, Motion, NodeId, Positions};
 use crate::units::Time;
 use std::ops::Range;
 
 /// A radio keeps to the frame that it is reading if a later one is weak enough, as in ns-2.
-#[derive(Clone, Copy)]
 pub(crate) struct Capture<'a> {
-    distances: &'a dyn Distances,
+    positions: &'a dyn Positions,
+    /// By node: its motion as last asked for, and when that was.
+    known: Vec<(Motion, f64)>,
     /// The least ratio of the two powers.
     threshold: f64,
     crossover: f64,
@@ -21,16 +22,33 @@ impl<'a> Capture<'a> {
         let Some(threshold) = settings.capture else { return Ok(None) };
         let cause =
             "needs to know where nodes are: a scenario of moving nodes, with a `sense_range`";
-        let distances = plan.distances().ok_or_else(|| Invalid::new("capture", cause))?;
-        Ok(Some(Self { distances, threshold, crossover: settings.crossover.0 }))
+        let positions = plan.positions().ok_or_else(|| Invalid::new("capture", cause))?;
+        let known = vec![(Motion { until: f64::MIN, ..Motion::default() }, 0.0); plan.nodes()];
+        Ok(Some(Self { positions, known, threshold, crossover: settings.crossover.0 }))
+    }
+
+    #[inline]
+    fn place(&mut self, node: NodeId, now: f64) -> Option<[f64; 3]> {
+        let (motion, since) = &mut self.known[node.index()];
+        if now >= motion.until {
+            (*motion, *since) = (self.positions.motion(node, now)?, now);
+        }
+        Some([0, 1, 2].map(|axis| motion.place[axis] + motion.velocity[axis] * (now - *since)))
     }
 
     /// By the two-ray ground model: the loss grows as the square of the distance, and beyond the
     /// crossover as its fourth power.
-    fn loss(&self, sender: NodeId, receiver: NodeId, now: Time) -> f64 {
-        let distance = self.distances.between(sender, receiver, now);
-        let far = distance.max(self.crossover);
-        distance * distance * far * far
+    #[inline]
+    fn losses(&mut self, senders: [NodeId; 2], receiver: NodeId, now: Time) -> [f64; 2] {
+        let now = now.as_secs();
+        let here = self.place(receiver, now);
+        senders.map(|sender| {
+            let square =
+                here.zip(self.place(sender, now)).map_or(f64::INFINITY, |(here, there)| {
+                    (0..3).map(|axis| (here[axis] - there[axis]) * (here[axis] - there[axis])).sum()
+                });
+            square * square.max(self.crossover * self.crossover)
+        })
     }
 }
 
@@ -62,13 +80,13 @@ impl Receiver {
         &mut self,
         [sender, here]: [NodeId; 2],
         time: Range<Time>,
-        capture: Option<&Capture<'_>>,
+        capture: Option<&mut Capture<'_>>,
     ) -> Fate {
         let mut is_clear = self.audible == 0;
         if let Some(capture) = capture.filter(|_| sender != here) {
             let mut leads = true;
             if let Some((leader, theirs)) = &self.leader {
-                let [old, new] = [*leader, sender].map(|node| capture.loss(node, here, time.start));
+                let [old, new] = capture.losses([*leader, sender], here, time.start);
                 if new > old && new >= old * capture.threshold {
                     return Fate::Faint;
                 }

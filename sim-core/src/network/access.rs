@@ -122,7 +122,8 @@ impl Csma {
             "must not be below least_window",
         )?;
         Invalid::unless(
-            self.rts_threshold == Bytes::UNLIMITED || self.sifs < self.difs,
+            self.rts_threshold == Bytes::UNLIMITED && self.capture.is_none()
+                || self.sifs < self.difs,
             "sifs",
             "must be below difs, so that a reply goes before any other frame",
         )?;

@@ -75,12 +75,22 @@ impl Contact {
     }
 }
 
-/// How far apart nodes are.
-pub(crate) trait Distances:
+/// A node's movement at constant velocity, in metres and seconds.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Motion {
+    /// Where it is at the time asked for.
+    pub(crate) place: [f64; 3],
+    pub(crate) velocity: [f64; 3],
+    /// When it changes.
+    pub(crate) until: f64,
+}
+
+/// Where nodes are.
+pub(crate) trait Positions:
     std::fmt::Debug + Send + Sync + UnwindSafe + RefUnwindSafe
 {
-    /// In metres; infinite if either is absent.
-    fn between(&self, a: NodeId, b: NodeId, time: Time) -> f64;
+    /// None while the node is absent.
+    fn motion(&self, node: NodeId, seconds: f64) -> Option<Motion>;
 }
 
 /// What a shared channel knows beyond who can talk.
@@ -88,7 +98,7 @@ pub(crate) trait Distances:
 struct Sensing {
     /// When pairs can disturb each other.
     contacts: Vec<Contact>,
-    distances: Box<dyn Distances>,
+    positions: Box<dyn Positions>,
 }
 
 /// An immutable list of contacts, sorted by start, in which no two of one direction overlap.
@@ -142,13 +152,13 @@ impl ContactPlan {
         self.sensing.as_ref().map_or(&self.contacts, |sensing| &sensing.contacts)
     }
 
-    pub(crate) fn distances(&self) -> Option<&dyn Distances> {
-        Some(&*self.sensing.as_ref()?.distances)
+    pub(crate) fn positions(&self) -> Option<&dyn Positions> {
+        Some(&*self.sensing.as_ref()?.positions)
     }
 
     /// This plan with the contacts of `wider`, which take in its own, as those in which nodes sense each other.
-    pub(crate) fn sensing_as_in(self, wider: Self, distances: Box<dyn Distances>) -> Self {
-        Self { sensing: Some(Sensing { contacts: wider.contacts, distances }), ..self }
+    pub(crate) fn sensing_as_in(self, wider: Self, positions: Box<dyn Positions>) -> Self {
+        Self { sensing: Some(Sensing { contacts: wider.contacts, positions }), ..self }
     }
 
     /// When a run starts.

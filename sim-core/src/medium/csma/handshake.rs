@@ -19,12 +19,13 @@ pub(super) enum Signal {
     Ack(Time),
 }
 
-/// What follows a signal after a SIFS.
+/// What follows a frame after a SIFS.
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Reply {
     /// The receiver's turn, with whether it read the RTS.
     Cts(bool),
-    Data,
+    /// From this node.
+    Data(NodeId),
     /// From this node, lasting so long.
     Ack(NodeId, Time),
 }
@@ -48,16 +49,25 @@ impl CarrierSense<'_> {
     }
 
     /// The signal of `node` has ended.
-    pub(super) fn signalled(&mut self, engine: &Engine, node: NodeId, signal: Signal) {
-        let (now, sifs) = (engine.world.now, self.settings.sifs);
+    pub(super) fn signalled(
+        &mut self,
+        engine: &Engine,
+        node: NodeId,
+        signal: Signal,
+    ) -> Option<Reply> {
+        let sifs = self.settings.sifs;
         let sender = match signal {
             Signal::Rts => node,
             Signal::Cts(sender) => sender,
             Signal::Ack(length) => {
-                return self.overhear(engine, node, None, [Time::ZERO, sifs + length]);
+                self.overhear(engine, node, None, [Time::ZERO, sifs + length]);
+                return None;
             }
         };
-        let Some((frame, link)) = self.holding(sender) else { return self.restart(sender) };
+        let Some((frame, link)) = self.holding(sender) else {
+            self.restart(sender);
+            return None;
+        };
         let [cts, data, ack] = [self.settings.cts, self.with_header(frame), self.settings.ack]
             .map(|size| sifs + self.on_air(frame.rate, size));
         let (addressee, reserved) = if node == sender {
@@ -66,13 +76,12 @@ impl CarrierSense<'_> {
             (sender, data + ack)
         };
         self.overhear(engine, node, Some(addressee), [reserved, ack]);
-        match self.air.has_read(addressee, node) {
-            is_read if node == sender => {
-                self.replies.push(now + sifs, (sender, Reply::Cts(is_read)))
-            }
-            true => self.replies.push(now + sifs, (sender, Reply::Data)),
-            false => self.refused.push(sender),
+        let is_read = self.air.has_read(addressee, node);
+        if node == sender {
+            return Some(Reply::Cts(is_read));
         }
+        self.refused.extend((!is_read).then_some(sender));
+        is_read.then_some(Reply::Data(sender))
     }
 
     /// The frame that `sender` sent at `rate` has ended, and `receiver` is who got it.
@@ -82,14 +91,12 @@ impl CarrierSense<'_> {
         sender: NodeId,
         rate: Rate,
         receiver: Option<NodeId>,
-    ) {
+    ) -> Option<Reply> {
         let (now, sifs) = (engine.world.now, self.settings.sifs);
         let length = self.on_air(rate, self.settings.ack);
         self.overhear(engine, sender, receiver, [sifs + length; 2]);
         self.keep_quiet(sender, now + sifs + length);
-        if let Some(receiver) = receiver {
-            self.replies.push(now + sifs, (sender, Reply::Ack(receiver, length)));
-        }
+        Some(Reply::Ack(receiver?, length))
     }
 
     /// Those who read the frame that `node` has just ended keep quiet for the time that it
@@ -116,8 +123,9 @@ impl CarrierSense<'_> {
         self.quiet_until[node.index()] = until.max(self.quiet_until[node.index()]);
     }
 
-    /// Goes on with the handshake of `sender`.
-    pub(super) fn reply(&mut self, engine: &Engine, sender: NodeId, reply: Reply) {
+    /// Goes on with a handshake after the frame of `last`.
+    pub(super) fn reply(&mut self, engine: &Engine, last: NodeId, reply: Reply) {
+        let sender = if let Reply::Data(sender) = reply { sender } else { last };
         let (now, held) = (engine.world.now, self.holding(sender));
         match (reply, held) {
             (Reply::Ack(receiver, length), _) => {
@@ -137,7 +145,7 @@ impl CarrierSense<'_> {
                     self.refused.push(sender);
                 }
             }
-            (Reply::Data, Some((frame, _))) => {
+            (Reply::Data(_), Some((frame, _))) => {
                 let length = self.on_air(frame.rate, self.with_header(frame));
                 if let Some(frame) = self.held[sender.index()].take() {
                     let station = &mut self.stations[sender.index()];

@@ -70,7 +70,7 @@ pub(crate) struct CarrierSense<'a> {
     held: Vec<Option<Frame>>,
     /// By node: the signal that it has on the air.
     signals: Vec<Option<Signal>>,
-    /// By the node that wants to send.
+    /// Each with the node whose frame it follows.
     replies: Agenda<(NodeId, Reply)>,
     /// The nodes whose request has failed at this instant.
     refused: Vec<NodeId>,
@@ -174,6 +174,35 @@ impl<'a> CarrierSense<'a> {
         });
     }
 
+    /// A frame of `node` for the engine has ended.
+    fn sent(&mut self, engine: &mut Engine, node: NodeId, attempt: Attempt) -> Option<Reply> {
+        let Station { failures, collisions, is_cleared, awaits_ack, .. } =
+            self.stations[node.index()];
+        self.restart(node);
+        if let Attempt::Collided(link) = attempt {
+            engine.abandon(link, EventKind::Collided);
+            let most =
+                if is_cleared { self.settings.data_attempts } else { self.settings.attempts };
+            if collisions + 1 < most {
+                self.stations[node.index()] = Station {
+                    failures: failures + 1,
+                    collisions: collisions + 1,
+                    retry: Some(engine.world.links[link].to),
+                    ..Station::IDLE
+                };
+            } else {
+                engine.report_failure(link);
+            }
+        }
+        let receiver = if let Attempt::Succeeded(receiver) = attempt { receiver } else { None };
+        self.acknowledge(engine, node, awaits_ack?, receiver)
+    }
+
+    /// The air may have fallen idle wherever the last frame of `node` reached.
+    fn relieve(&mut self, node: NodeId) {
+        self.relieved.extend(self.air.readers(node).map(|(other, _)| other));
+    }
+
     fn is_due(&self, node: NodeId, time: Time) -> bool {
         matches!(self.stations[node.index()].state, State::Counting(_, due) if due == time)
     }
@@ -186,33 +215,16 @@ impl Medium for CarrierSense<'_> {
 
     fn finish_frames(&mut self, engine: &mut Engine) {
         while let Some((node, attempt)) = self.air.finish(engine) {
-            self.relieved.extend(self.air.readers(node).map(|(other, _)| other));
-            if let Some(signal) = self.signals[node.index()].take() {
-                self.signalled(engine, node, signal);
-                continue;
-            }
-            let Station { failures, collisions, is_cleared, awaits_ack, .. } =
-                self.stations[node.index()];
-            self.restart(node);
-            if let Some(rate) = awaits_ack {
-                let receiver =
-                    if let Attempt::Succeeded(receiver) = attempt { receiver } else { None };
-                self.acknowledge(engine, node, rate, receiver);
-            }
-            if let Attempt::Collided(link) = attempt {
-                engine.abandon(link, EventKind::Collided);
-                let most =
-                    if is_cleared { self.settings.data_attempts } else { self.settings.attempts };
-                if collisions + 1 < most {
-                    self.stations[node.index()] = Station {
-                        failures: failures + 1,
-                        collisions: collisions + 1,
-                        retry: Some(engine.world.links[link].to),
-                        ..Station::IDLE
-                    };
-                } else {
-                    engine.report_failure(link);
+            let reply = match self.signals[node.index()].take() {
+                Some(signal) => self.signalled(engine, node, signal),
+                None => self.sent(engine, node, attempt),
+            };
+            // The reply will reach most of the same nodes, and none of them could begin to count before it.
+            match reply {
+                Some(reply) => {
+                    self.replies.push(engine.world.now + self.settings.sifs, (node, reply))
                 }
+                None => self.relieve(node),
             }
         }
     }
@@ -226,8 +238,9 @@ impl Medium for CarrierSense<'_> {
 
     fn serve(&mut self, engine: &mut Engine) {
         let now = engine.world.now;
-        while let Some((sender, reply)) = self.replies.pop_due(now) {
-            self.reply(engine, sender, reply);
+        while let Some((last, reply)) = self.replies.pop_due(now) {
+            self.relieve(last);
+            self.reply(engine, last, reply);
         }
         while let Some(sender) = self.refused.pop() {
             self.go_unanswered(engine, sender);

@@ -1,8 +1,7 @@
 //! The path of one node.
 
 use crate::limits;
-use crate::plan::{Distances, NodeId};
-use crate::units::Time;
+use crate::plan::{Motion, NodeId, Positions};
 
 /// A place, in metres.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -131,14 +130,14 @@ impl Track {
 
     /// Forgets all after `time`, as when a node is sent elsewhere before it has arrived.
     pub fn interrupt(&mut self, time: f64) {
-        if let Some((place, height)) = self.place(time) {
+        if let Some(Motion { place: [x, y, height], .. }) = self.motion(time) {
             if !self.slopes.is_empty() {
                 self.height = height;
             }
             self.legs.truncate(self.legs.partition_point(|leg| leg.start < time));
             self.slopes.truncate(self.legs.len());
             self.legs.last_mut().into_iter().for_each(|leg| leg.end = leg.end.min(time));
-            (self.here, self.now) = (place, time);
+            (self.here, self.now) = (Point { x, y }, time);
         }
     }
 
@@ -149,15 +148,19 @@ impl Track {
 
     /// Where the node is at `time`, if it is present.
     pub fn position(&self, time: f64) -> Option<Point> {
-        self.place(time).map(|(point, _)| point)
+        self.motion(time).map(|Motion { place: [x, y, _], .. }| Point { x, y })
     }
 
-    /// The same, with its height.
-    fn place(&self, time: f64) -> Option<(Point, f64)> {
+    fn motion(&self, time: f64) -> Option<Motion> {
         let index = self.legs.partition_point(|leg| leg.end <= time);
         let leg = self.legs.get(index).filter(|leg| leg.start <= time)?;
-        let height = |slope: &Slope| slope.from + slope.rate * (time - leg.start);
-        Some((leg.at(time), self.slopes.get(index).map_or(0.0, height)))
+        let (Point { x, y }, slope) =
+            (leg.at(time), self.slopes.get(index).copied().unwrap_or_default());
+        Some(Motion {
+            place: [x, y, slope.from + slope.rate * (time - leg.start)],
+            velocity: [leg.velocity.x, leg.velocity.y, slope.rate],
+            until: leg.end,
+        })
     }
 
     /// Makes room for this many more legs.
@@ -205,12 +208,8 @@ impl Track {
     }
 }
 
-impl Distances for Vec<Track> {
-    fn between(&self, a: NodeId, b: NodeId, time: Time) -> f64 {
-        let [a, b] = [a, b].map(|node| self[node.index()].place(time.as_secs()));
-        a.zip(b).map_or(f64::INFINITY, |((a, a_height), (b, b_height))| {
-            let (level, rise) = (a.distance(b), b_height - a_height);
-            (level * level + rise * rise).sqrt()
-        })
+impl Positions for Vec<Track> {
+    fn motion(&self, node: NodeId, seconds: f64) -> Option<Motion> {
+        self[node.index()].motion(seconds)
     }
 }

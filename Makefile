@@ -2,15 +2,19 @@
 DTNLAB := cargo run --release --locked --quiet --package dtnlab --
 TEST := cargo test --release --locked --package dtnlab
 
-.PHONY: figures search test test-ignored lint bench fuzz bless
+.PHONY: figures robustness search test test-ignored lint bench fuzz bless
 
 ## Run every experiment: tables in results/, figures in plots/, the claims in docs/reproduction.md.
 figures:
 	cargo build --release --locked --package dtnlab
 	rm -f results/claims.csv
 	$(DTNLAB) run experiments
-	$(DTNLAB) report experiments --to docs/reproduction.md
+	$(DTNLAB) report experiments --split --to docs/reproduction.md
 	$(MAKE) search
+
+## Try every claim under joint readings of what its paper leaves open. It resumes; `make figures` puts the results on the pages.
+robustness:
+	$(DTNLAB) robustness experiments
 
 ## The example of docs/searching.md: a heat map, what decides delivery, and the best number of copies.
 search:

@@ -38,6 +38,8 @@ impl Finding {
 pub(super) struct Checker<'a> {
     pub(super) subject: Subject<'a>,
     pub(super) dimension: Option<Dimension>,
+    /// The chance that the interval misses on which seeds are stopped.
+    pub(super) interim: f64,
 }
 
 impl Checker<'_> {
@@ -63,7 +65,7 @@ impl Checker<'_> {
         Check {
             name,
             measured: self.worded(&case.values),
-            verdict: Verdict::of(&estimate, is_exact, band),
+            verdict: Verdict::of(&estimate, is_exact, band, self.interim),
             room: estimate
                 .mean
                 .map_or(f64::NEG_INFINITY, |mean| (mean - band.low).min(band.high - mean)),

@@ -24,9 +24,10 @@ pub(crate) struct Judged {
     pub(crate) unsettled: Vec<Vec<usize>>,
 }
 
-pub(super) fn judge(claim: &Claim, rows: &Frame) -> Result<Judged, String> {
+pub(super) fn judge(claim: &Claim, rows: &Frame, interim: f64) -> Result<Judged, String> {
     let dimension = claim.dimension(&rows.legend);
-    let findings = Checker { subject: Subject::new(claim, rows), dimension }.findings(claim)?;
+    let findings =
+        Checker { subject: Subject::new(claim, rows), dimension, interim }.findings(claim)?;
     let verdicts = findings.iter().map(Finding::verdict);
     let verdict = if claim.somewhere { Verdict::any(verdicts) } else { Verdict::all(verdicts) };
     let rank = |check: &Check| {
@@ -87,7 +88,7 @@ fn in_brief(claim: &Claim, findings: &[Finding], finding: &Finding, check: &Chec
         }
         _ if claim.somewhere => format!("{value}{place}, the best of {count} points"),
         0 => format!("{value}{place}, the closest of {count} points"),
-        _ => format!("{value}{place}, the worst of {failing} in {count} points that fail"),
+        _ => format!("{value}{place}; {failing} of {count} points fail"),
     }
 }
 

@@ -33,7 +33,9 @@ impl<'a> Scored<'a> {
         results: &Results,
     ) -> Checked<Self> {
         let name = if claim.id.is_empty() { &claim.paper_says } else { &claim.id };
-        let parts = claim.parts().map(|part| judge::judge(part, results.view(part.data)));
+        let interim =
+            if experiment.is_trial { verdict::INTERIM_OF_READING } else { verdict::INTERIM };
+        let parts = claim.parts().map(|part| judge::judge(part, results.view(part.data), interim));
         let mut parts = parts.collect::<Result<Vec<_>, _>>().map_err(|cause| {
             BadInput(format!("{}: claim `{name}`: {cause}", experiment.file.display()))
         })?;

@@ -6,8 +6,11 @@ use crate::statistics::{Estimate, critical_t};
 /// The chance that a reported interval misses.
 const REPORTED: f64 = 0.05;
 /// The same for the interval on which seeds are stopped before the cap. Looks that are this strict
-/// add little to the error of the last one: the rule of Haybittle and Peto.
-const INTERIM: f64 = 0.001;
+/// add little to the error of the last one, as in the rule of Haybittle and Peto. Their 0.001 is too
+/// lax for a few seeds of a skewed metric.
+pub(super) const INTERIM: f64 = 0.0001;
+/// The same under a reading, which is one vote among many and cannot afford as many seeds.
+pub(super) const INTERIM_OF_READING: f64 = 0.01;
 /// Seeds that all agree settle nothing until there are so many: the odd one may be yet to come.
 const LEAST_ALIKE: usize = 30;
 
@@ -41,7 +44,7 @@ impl Verdict {
     }
 
     /// Of a mean over seeds, or of a value that `is_exact`, as theory's are.
-    pub(super) fn of(estimate: &Estimate, is_exact: bool, band: &Band) -> Self {
+    pub(super) fn of(estimate: &Estimate, is_exact: bool, band: &Band, interim: f64) -> Self {
         let Some(mean) = estimate.mean else { return Self::undecided(false) };
         let interval = |alpha: f64| {
             let error = if is_exact { Some(0.0) } else { estimate.standard_error() }?;
@@ -68,7 +71,7 @@ impl Verdict {
         Self {
             holds,
             is_decided: interval(REPORTED).is_some_and(decides),
-            is_settled: interval(INTERIM).is_some_and(decides) && has_spread,
+            is_settled: interval(interim).is_some_and(decides) && has_spread,
         }
     }
 
@@ -108,7 +111,12 @@ mod tests {
     use dtn_sim_core::Random;
 
     /// The shares of trials of "at least `bound`" that end as decided to hold and to differ.
-    fn decided(bound: f64, first: usize, draw: fn(&mut Random) -> f64) -> [f64; 2] {
+    fn decided(
+        bound: f64,
+        [first, cap]: [usize; 2],
+        interim: f64,
+        draw: fn(&mut Random) -> f64,
+    ) -> [f64; 2] {
         const TRIALS: u64 = 20_000;
         let (band, mut counts) = (Band::between(bound, f64::INFINITY), [0.0; 2]);
         for trial in 0..TRIALS {
@@ -116,11 +124,12 @@ mod tests {
             let mut seeds = first;
             let verdict = loop {
                 values.resize_with(seeds, || draw(random));
-                let verdict = Verdict::of(&Estimate::of(values.iter().copied()), false, &band);
-                if verdict.is_settled || seeds == 400 {
+                let verdict =
+                    Verdict::of(&Estimate::of(values.iter().copied()), false, &band, interim);
+                if verdict.is_settled || seeds == cap {
                     break verdict;
                 }
-                seeds = next_look(seeds, 400);
+                seeds = next_look(seeds, cap);
             };
             counts[usize::from(!verdict.holds)] += f64::from(verdict.is_decided);
         }
@@ -136,22 +145,24 @@ mod tests {
         random.exponential(1.0) - 1.0
     }
 
+    /// The truth is on the edge of the band, where errors are likeliest. One look errs 2.5% each way.
     #[test]
     fn stopping_adds_little_to_the_error_of_one_interval() {
-        // The truth is on the edge of the band, where errors are likeliest. One look errs 2.5% each way.
-        let (even, skewed) = (decided(0.0, 10, normal), decided(0.0, 10, exponential));
-        println!(
-            "{even:?} {skewed:?} {:?} {:?}",
-            decided(0.1, 10, normal),
-            decided(0.25, 10, normal)
-        );
-        assert!(even.iter().all(|share| (0.022..0.031).contains(share)), "{even:?}");
-        assert!(skewed.iter().all(|share| *share < 0.07), "{skewed:?}");
+        let even = decided(0.0, [10, 300], INTERIM, normal);
+        let skewed = decided(0.0, [10, 300], INTERIM, exponential);
+        let hasty = decided(0.0, [4, 14], INTERIM_OF_READING, normal);
+        assert!(even.iter().all(|share| (0.022..0.028).contains(share)), "{even:?}");
+        assert!(skewed.iter().chain(&hasty).all(|share| *share < 0.05), "{skewed:?} {hasty:?}");
+    }
+
+    #[test]
+    fn stopping_at_the_first_interval_that_decides_would_err_far_more() {
+        assert!(decided(0.0, [10, 300], REPORTED, normal).iter().all(|share| *share > 0.1));
     }
 
     #[test]
     fn a_quarter_of_a_deviation_from_the_edge_is_decided_rightly() {
-        let [wrong, right] = decided(0.25, 10, normal);
-        assert!(wrong < 0.0005 && right > 0.99, "{wrong} {right}");
+        let [wrong, right] = decided(0.25, [10, 300], INTERIM, normal);
+        assert!(wrong < 0.0005 && right > 0.98, "{wrong} {right}");
     }
 }

@@ -90,6 +90,8 @@ pub(crate) struct Experiment {
     pub(crate) figures: Vec<Figure>,
     pub(crate) claims: Vec<Claim>,
     pub(crate) open: Vec<Open>,
+    /// Whether it is run as one of many readings.
+    pub(crate) is_trial: bool,
 }
 
 /// Sorts things by the paper of their experiment, or by its name if it has claims and no paper. The rest are left out.
@@ -235,6 +237,7 @@ impl Experiment {
             precision: None,
             figures: Vec::new(),
             claims: Vec::new(),
+            is_trial: false,
             open: loader.open.into_values().collect(),
         };
         experiment.check_counters(&root)?;

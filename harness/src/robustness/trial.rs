@@ -87,7 +87,7 @@ impl<'a> Trial<'a> {
         let mut tried =
             Vec::from_iter(self.tried.iter_mut().filter(|tried| !tried.bearing.is_empty()));
         experiment.claims.retain(|claim| tried.iter().any(|tried| tried.claim.id == claim.id));
-        experiment.precision = None;
+        (experiment.precision, experiment.is_trial) = (None, true);
         let mut cache = Cache::read(&experiment, &sweep::build(self.registry)?, out)?;
         let stages = Stages::of_claims(&experiment);
         let sweep = Sweep::start(&experiment, &mut cache, (&stages.runs(), None), &|_| {

@@ -3,7 +3,7 @@
 use crate::support::*;
 
 /// One hop of 1 kB: the delay is exactly 8000 bit / bandwidth + latency.
-const PIPE: &str = r#"name = "x"
+pub(crate) const PIPE: &str = r#"name = "x"
 seeds = 3
 scenario = { kind = "fixed", nodes = ["a", "b"], links = [{ between = ["a", "b"] }], duration = "1000 s" }
 traffic = { kind = "uniform", interval = ["90 s", "110 s"], size = "1 kB" }
@@ -108,11 +108,11 @@ fn the_report_puts_claims_and_evidence_under_their_figure() {
     lab.ok(&["report", "x.toml", "--to", "docs/page.md"]);
     let page = lab.read("docs/page.md");
     let places = [
-        "| All | 0 | 1 |",
+        "| All | 0 | 1 | 0 | 0 |",
         "### Figure 1",
         "(../plots/x/fig1.svg)",
-        "| C0 | a \\| b |",
-        "**C0.** The pipe is slow.",
+        "- **C0 differs.** a \\| b.",
+        "  - The pipe is slow.",
         "[At best](../x.toml): 2 s",
     ];
     assert!(

@@ -193,9 +193,9 @@ impl Test {
             Self::Exactly(row) => {
                 format!("exactly {}", Vec::from_iter(row.iter().map(exact)).join(" "))
             }
-            Self::Ascending(_) => "each difference above 0".into(),
-            Self::Trend(_, 0.0..) => "a change above 0, with no step down".into(),
-            Self::Trend(..) => "a change below 0, with no step up".into(),
+            Self::Ascending(_) => "above 0".into(),
+            Self::Trend(_, 0.0..) => "above 0, with no step down".into(),
+            Self::Trend(..) => "below 0, with no step up".into(),
         }
     }
 }

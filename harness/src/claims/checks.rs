@@ -8,16 +8,29 @@ use crate::text;
 use dtn_sim_core::units::Dimension;
 
 /// One quantity against its band.
-pub(super) struct Check {
+#[derive(Debug, Clone)]
+pub(crate) struct Check {
     /// What it is of, where a finding has several.
     pub(super) name: String,
     pub(super) measured: String,
-    pub(super) verdict: Verdict,
+    pub(crate) verdict: Verdict,
     /// How far the mean is inside the band; below 0 outside it.
     pub(super) room: f64,
-    pub(super) seeds: usize,
+    /// The standard error of that, if it has one.
+    error: Option<f64>,
+    pub(crate) seeds: usize,
     /// The points of the grid that it reads, if the rows say.
-    pub(super) sources: Vec<usize>,
+    pub(crate) sources: Vec<usize>,
+}
+
+impl Check {
+    /// How many standard errors the mean is inside the band; 0 if that is not known.
+    pub(crate) fn margin(&self) -> f64 {
+        self.error
+            .map(|error| self.room / error)
+            .filter(|margin| !margin.is_nan())
+            .unwrap_or_default()
+    }
 }
 
 /// The outcome at one point: a value, an order or a trend.
@@ -69,6 +82,7 @@ impl Checker<'_> {
             room: estimate
                 .mean
                 .map_or(f64::NEG_INFINITY, |mean| (mean - band.low).min(band.high - mean)),
+            error: estimate.standard_error(),
             seeds: if is_exact { 0 } else { estimate.count },
             sources: case.sources.clone(),
         }

@@ -20,8 +20,8 @@ pub(crate) struct Judged {
     pub(crate) seeds: usize,
     pub(crate) accepted: String,
     pub(crate) verdict: Verdict,
-    /// For each quantity that needs more seeds, the points that it reads.
-    pub(crate) unsettled: Vec<Vec<usize>>,
+    /// The quantities on which more seeds could change the verdict.
+    pub(super) unsettled: Vec<Check>,
 }
 
 pub(super) fn judge(claim: &Claim, rows: &Frame, interim: f64) -> Result<Judged, String> {
@@ -59,7 +59,7 @@ pub(super) fn judge(claim: &Claim, rows: &Frame, interim: f64) -> Result<Judged,
         seeds: check.seeds,
         accepted: claim.test.accepted(dimension),
         verdict,
-        unsettled: unsettled.map(|check| check.sources.clone()).collect(),
+        unsettled: unsettled.cloned().collect(),
     })
 }
 
@@ -73,7 +73,11 @@ fn holding(findings: &[Finding]) -> usize {
 }
 
 fn in_brief(claim: &Claim, findings: &[Finding], finding: &Finding, check: &Check) -> String {
-    let (count, failing) = (findings.len(), findings.len() - holding(findings));
+    let verdicts = || findings.iter().map(Finding::verdict);
+    let (count, undecided) =
+        (findings.len(), verdicts().filter(|verdict| !verdict.is_decided).count());
+    let failing = verdicts().filter(|verdict| verdict.is_decided && !verdict.holds).count();
+    let undecided = if undecided > 0 { format!(", {undecided} undecided") } else { String::new() };
     let value = match &*check.name {
         "" => check.measured.clone(),
         name => format!("{name} is {}", check.measured),
@@ -87,8 +91,8 @@ fn in_brief(claim: &Claim, findings: &[Finding], finding: &Finding, check: &Chec
             format!("{value} at all {count} points")
         }
         _ if claim.somewhere => format!("{value}{place}, the best of {count} points"),
-        0 => format!("{value}{place}, the closest of {count} points"),
-        _ => format!("{value}{place}; {failing} of {count} points fail"),
+        0 => format!("{value}{place}, the closest of {count} points{undecided}"),
+        _ => format!("{value}{place}, failing at {failing} of {count} points{undecided}"),
     }
 }
 

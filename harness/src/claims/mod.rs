@@ -6,6 +6,7 @@ mod judge;
 mod stated;
 mod verdict;
 
+pub(crate) use checks::Check;
 pub(crate) use judge::Judged;
 pub(crate) use stated::{Stated, stated};
 pub(crate) use verdict::{Verdict, next_look};
@@ -69,10 +70,19 @@ impl<'a> Scored<'a> {
         format!("{}{undecided}{role}", verdict.word())
     }
 
-    /// For each quantity that needs more seeds, the points that it reads.
-    pub(crate) fn unsettled(&self) -> impl Iterator<Item = &Vec<usize>> {
-        let is_open = self.verdict.is_some_and(|verdict| !verdict.is_settled);
-        self.parts.iter().filter(move |_| is_open).flat_map(|part| &part.unsettled)
+    /// The quantities that should get more seeds, if they may have up to `cap`.
+    pub(crate) fn wanting(&self, cap: usize, seeds: impl Fn(&Check) -> usize) -> Vec<&Check> {
+        let Some(verdict) = self.verdict.filter(|verdict| !verdict.is_settled) else {
+            return Vec::new();
+        };
+        let unsettled = self.parts.iter().flat_map(|part| &part.unsettled);
+        if verdict.holds || self.claim.parts().any(|part| part.somewhere) {
+            return unsettled.collect();
+        }
+        // One failure is enough, so the seeds go to the clearest.
+        let failing = unsettled.filter(|check| !check.verdict.holds);
+        let hopeful = failing.filter(|check| seeds(check) < cap || check.verdict.is_decided);
+        Vec::from_iter(hopeful.min_by(|a, b| a.margin().total_cmp(&b.margin())))
     }
 }
 

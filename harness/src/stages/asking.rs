@@ -1,6 +1,6 @@
 //! Claims that ask for more seeds.
 
-use crate::claims::{Scored, next_look};
+use crate::claims::{Check, Scored, next_look};
 use crate::experiment::{Claim, Experiment};
 use crate::results::Results;
 
@@ -41,11 +41,12 @@ impl<'a> Asker<'a> {
     ) {
         // A claim that cannot be scored says so when the results are written.
         let Ok(scored) = Scored::new(experiment, self.claim, results) else { return };
-        for points in scored.unsettled() {
-            let paired = points.iter().map(|&point| seeds[point]).min().unwrap_or_default();
-            points
-                .iter()
-                .for_each(|&point| next[point] = next[point].max(next_look(paired, self.cap)));
+        let paired = |check: &Check| {
+            check.sources.iter().map(|&point| seeds[point]).min().unwrap_or_default()
+        };
+        for check in scored.wanting(self.cap, paired) {
+            let wanted = next_look(paired(check), self.cap);
+            check.sources.iter().for_each(|&point| next[point] = next[point].max(wanted));
         }
     }
 }

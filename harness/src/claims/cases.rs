@@ -87,9 +87,9 @@ impl<'a> Subject<'a> {
             .collect())
     }
 
-    /// The rows that a case is of.
-    pub(super) fn rows_of(&self, case: &Case) -> Frame {
-        let rows = self.claim.filter.and(&self.claim.of).apply(&self.rows);
+    /// The rows that a case is of, which `filter` picked.
+    pub(super) fn rows_of(&self, case: &Case, filter: &Filter) -> Frame {
+        let rows = self.claim.filter.and(filter).apply(&self.rows);
         rows.filter(&rows.numbers(POINT).map(|point| point == Some(case.row as f64)).collect())
     }
 

@@ -1,8 +1,9 @@
 //! The values that claims state, as rows for a figure to mark.
 
-use super::cases::Subject;
+use super::cases::{Case, Subject};
 use crate::experiment::{Claim, Figure, Filter, Test};
 use crate::frame::{Frame, column};
+use dtn_sim_core::units::Dimension;
 
 /// The rows of one point, with a stated value in place of what was measured.
 pub(crate) struct Stated {
@@ -34,23 +35,36 @@ pub(crate) fn stated(
                 _ => continue,
             };
             let other = others.iter().find(|other| Some(other.row) == case.other);
-            let place = |value: f64| match other {
-                None => Some(value),
-                Some(other) if claim.over.is_some() => Some(other.values.estimate().mean? * value),
-                Some(other) => Some(other.values.estimate().mean? + value),
-            };
-            let rows = subject.rows_of(case);
-            all.extend(values.into_iter().filter_map(place).map(|value| {
-                Stated {
-                    metric: claim.metric.clone(),
-                    rows: rows
-                        .clone()
-                        .and([column::numbers(&claim.metric, vec![Some(value); rows.rows()])]),
+            for value in values {
+                let (mut side, mut metric) = ((case, &claim.of), &*claim.metric);
+                let mut place = match other {
+                    None => Some(value),
+                    Some(other) if claim.over.is_some() => mean(other).map(|mean| mean * value),
+                    Some(other) => mean(other).map(|mean| mean + value),
+                };
+                // A share cannot pass the whole, so such a ratio is marked on its other side.
+                if let Some(theirs) = other.zip(claim.over.as_ref())
+                    && rows.dimension(metric) == Some(Dimension::Share)
+                    && place > Some(1.0)
+                    && !is_bound
+                {
+                    (side, metric, place) =
+                        (theirs, claim.other_metric(), mean(case).map(|mean| mean / value));
+                }
+                let rows = subject.rows_of(side.0, side.1);
+                all.extend(place.map(|place| Stated {
+                    metric: metric.into(),
+                    rows:
+                        rows.clone().and([column::numbers(metric, vec![Some(place); rows.rows()])]),
                     is_bound,
                     is_relative: other.is_some(),
-                }
-            }));
+                }));
+            }
         }
     }
     Ok(all)
+}
+
+fn mean(case: &Case) -> Option<f64> {
+    case.values.estimate().mean
 }

@@ -48,7 +48,10 @@ impl Robustness {
                 format!("{some}, decided by {decided_by}: {holds_when}.")
             }
             1..=3 => format!("{some}: number {}.", numbers(holding, ", ")),
-            _ => format!("{some}; no single value decides it."),
+            count if 2 * count > *readings || holds_when.is_empty() => {
+                format!("{some}; no single value decides it.")
+            }
+            _ => format!("{some}; no single value decides it, and the likeliest is {holds_when}."),
         }
     }
 }

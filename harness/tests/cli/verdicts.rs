@@ -174,6 +174,18 @@ fn stated_values_are_marked_where_they_belong() {
 }
 
 #[test]
+fn a_ratio_that_would_take_a_share_past_the_whole_is_marked_on_its_other_side() {
+    let figure = "figure = [{ name = 'f', kind = 'table', x = 'network.bandwidth', y = 'delivery_ratio' }]\n";
+    let claim = "metric = 'delivery_ratio'; figure = 'f'; mark = true; where.'network.bandwidth' = '1 kbit/s'; of.protocol = 'near'; over.protocol = 'far'; about = 4";
+    let lab = with_claims(&[&PIPE[..PIPE.find("figure =").unwrap()], figure].concat(), &[claim]);
+    lab.run(&[]);
+    assert!(
+        lab.read("plots/x/f.md")
+            .contains("| near | 100% | 100% | 100% |\n| far | 100% (paper: 25%) |")
+    );
+}
+
+#[test]
 fn keys_that_would_have_no_effect_are_refused() {
     for (keys, cause) in [
         ("at_least = 1; tolerance = 1", "goes with `about`"),

@@ -91,6 +91,9 @@ fn in_brief(claim: &Claim, findings: &[Finding], finding: &Finding, check: &Chec
             format!("{value} at all {count} points")
         }
         _ if claim.somewhere => format!("{value}{place}, the best of {count} points"),
+        0 if !check.verdict.holds => {
+            format!("{value}{place}, the worst of {count} points{undecided}")
+        }
         0 => format!("{value}{place}, the closest of {count} points{undecided}"),
         _ => format!("{value}{place}, failing at {failing} of {count} points{undecided}"),
     }

@@ -48,6 +48,11 @@ impl Robustness {
                 format!("{some}, decided by {decided_by}: {holds_when}.")
             }
             1..=3 => format!("{some}: number {}.", numbers(holding, ", ")),
+            count if count + 3 >= *readings => {
+                let failing =
+                    Vec::from_iter((1..=*readings).filter(|number| !holding.contains(number)));
+                format!("{some}: all but number {}.", numbers(&failing, ", "))
+            }
             count if 2 * count > *readings || holds_when.is_empty() => {
                 format!("{some}; no single value decides it.")
             }

@@ -31,7 +31,7 @@ fn each_band_is_shown_and_leaves_out_the_absence_of_the_effect() {
         ),
         ("over.protocol = 'far'; about = 1.2", "holds|0.9 to 1.5|evidence"),
         ("over.protocol = 'far'; about = 1.2; no_effect = 1", "differs|1.1 to 1.5|evidence"),
-        ("over.protocol = 'near'; between = [1.2, 2]; no_effect = 1", "holds|1.1 to 2.5|evidence"),
+        ("over.protocol = 'near'; between = [2, 1.2]; no_effect = 1", "holds|1.1 to 2.5|evidence"),
         ("over.protocol = 'far'; about = '96%'; no_effect = 1", "differs|0.88 to 0.98|evidence"),
         ("at_least = '10 s'", "holds|at least 10 s|evidence"),
         ("above = '10 s'", "differs|above 10 s|evidence"),
@@ -190,7 +190,6 @@ fn keys_that_would_have_no_effect_are_refused() {
     for (keys, cause) in [
         ("at_least = 1; tolerance = 1", "goes with `about`"),
         ("about = 1; no_effect = 1", "cannot be left out"),
-        ("between = [2, 1]", "runs backwards"),
         ("about = 1; mark = true", "whose y is the metric"),
         ("about = 1; across = 'created'", "swept keys"),
         ("about = 1; also = [{ about = 2, role = 'calibration' }]", "only the whole claim"),

@@ -158,10 +158,7 @@ impl Test {
                 let ends = if key == "about" { std::slice::from_ref(node) } else { node.items() };
                 let [low, high] =
                     [read(&ends[0], dimension)?, read(&ends[ends.len() - 1], dimension)?];
-                if low.0 > high.0 {
-                    return Err(node.error("the range runs backwards; write [low, high]"));
-                }
-                widened(claim, [low, high], dimension)
+                widened(claim, if low.0 > high.0 { [high, low] } else { [low, high] }, dimension)
             }
             "at_least" => bound(|bound| Band::between(bound, f64::INFINITY)),
             "at_most" => bound(|bound| Band::between(f64::NEG_INFINITY, bound)),

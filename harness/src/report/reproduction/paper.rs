@@ -64,7 +64,7 @@ impl Paper<'_> {
 
     fn open_values(&self) -> Result<String> {
         let open = open_values(&Vec::from_iter(self.entries.iter().map(|entry| entry.experiment)))?;
-        // The best reading is of all the claims, so it goes out of date with any of them.
+        // The best reading is of all the claims, so it goes out of date with any of them, or if only some were tried.
         let is_current = |entry: &&Entry<'_>| {
             entry
                 .scored
@@ -72,7 +72,11 @@ impl Paper<'_> {
                 .zip(&entry.robustness)
                 .all(|(scored, found)| scored.claim.id.is_empty() || found.is_some())
         };
-        let best = self.best.as_ref().filter(|_| self.entries.iter().all(is_current));
+        let tried: usize = tally(self.entries.iter().copied())[4..].iter().sum();
+        let best = self
+            .best
+            .as_ref()
+            .filter(|best| best.claims == tried.to_string() && self.entries.iter().all(is_current));
         let mut header = Vec::from(["value", "tried", "why"].map(String::from));
         header.extend(best.map(|best| format!("reading {}", best.number)));
         let row = |open: &&crate::experiment::Open| {

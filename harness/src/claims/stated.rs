@@ -48,8 +48,9 @@ pub(crate) fn stated(
                     && place > Some(1.0)
                     && !is_bound
                 {
+                    let ours = mean(case).zip(mean(theirs.0)).map(|(ratio, theirs)| ratio * theirs);
                     (side, metric, place) =
-                        (theirs, claim.other_metric(), mean(case).map(|mean| mean / value));
+                        (theirs, claim.other_metric(), ours.map(|ours| ours / value));
                 }
                 let rows = subject.rows_of(side.0, side.1);
                 all.extend(place.map(|place| Stated {

@@ -4,7 +4,7 @@ use super::axis::Axis;
 use super::canvas::{Canvas, Spot, clip};
 use super::chart::{Dot, Mark, Series, Shape};
 use anyhow::Result;
-use plotters::style::{BLACK, Color, RGBColor};
+use plotters::style::{BLACK, Color, RGBColor, WHITE};
 
 const MARKER: f64 = 4.0;
 
@@ -59,8 +59,15 @@ impl Plot<'_, '_> {
                 let (edge, width) = self.slots(mark.series, all);
                 spot.0 = edge(mark.dot.x) + width / 2.0;
             }
+            // On lines, a value that is stated of several series takes the colour of none.
+            let is_shared = |other: &Mark| other.series != mark.series && other.dot == mark.dot;
+            let is_shared = series.shape == Shape::Line && marks.iter().any(is_shared);
             if self.contains(spot) {
-                self.canvas.stated(spot, mark.is_bound, series.style.colour())?;
+                self.canvas.stated(
+                    spot,
+                    mark.is_bound,
+                    if is_shared { WHITE } else { series.style.colour() },
+                )?;
             }
         }
         Ok(())

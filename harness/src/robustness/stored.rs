@@ -47,16 +47,15 @@ impl Robustness {
             _ if decided_by != NO_SINGLE => {
                 format!("{some}, decided by {decided_by}: {holds_when}.")
             }
-            1..=3 => format!("{some}: number {}.", numbers(holding, ", ")),
+            count if 4 * count <= *readings => {
+                format!("{some}: number {}.", numbers(holding, ", "))
+            }
             count if count + 3 >= *readings => {
                 let failing =
                     Vec::from_iter((1..=*readings).filter(|number| !holding.contains(number)));
                 format!("{some}: all but number {}.", numbers(&failing, ", "))
             }
-            count if 2 * count > *readings || holds_when.is_empty() => {
-                format!("{some}; no single value decides it.")
-            }
-            _ => format!("{some}; no single value decides it, and the likeliest is {holds_when}."),
+            _ => format!("{some}; no single value decides it."),
         }
     }
 }

@@ -175,13 +175,13 @@ fn stated_values_are_marked_where_they_belong() {
 
 #[test]
 fn a_ratio_that_would_take_a_share_past_the_whole_is_marked_on_its_other_side() {
-    let figure = "figure = [{ name = 'f', kind = 'table', x = 'network.bandwidth', y = 'delivery_ratio' }]\n";
-    let claim = "metric = 'delivery_ratio'; figure = 'f'; mark = true; where.'network.bandwidth' = '1 kbit/s'; of.protocol = 'near'; over.protocol = 'far'; about = 4";
+    let figure = "figure = [{ name = 'f', kind = 'table', x = 'network.bandwidth', y = 'lifetime_share' }]\n";
+    let claim = "metric = 'lifetime_share'; figure = 'f'; mark = true; where.'network.bandwidth' = '1 kbit/s'; of.protocol = 'near'; over.protocol = 'far'; about = 4";
     let lab = with_claims(&[&PIPE[..PIPE.find("figure =").unwrap()], figure].concat(), &[claim]);
-    lab.run(&[]);
+    lab.run(&["--set", "traffic.ttl=20 s"]);
+    // A quarter of the near end's 8 s in 20.
     assert!(
-        lab.read("plots/x/f.md")
-            .contains("| near | 100% | 100% | 100% |\n| far | 100% (paper: 25%) |")
+        lab.read("plots/x/f.md").contains("| near | 40% | 20% | 10% |\n| far | 50% (paper: 10%) |")
     );
 }
 

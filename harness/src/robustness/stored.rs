@@ -47,7 +47,7 @@ impl Robustness {
             _ if decided_by != NO_SINGLE => {
                 format!("{some}, decided by {decided_by}: {holds_when}.")
             }
-            count if 4 * count <= *readings => {
+            count if 2 * count <= *readings => {
                 format!("{some}: number {}.", numbers(holding, ", "))
             }
             count if count + 3 >= *readings => {

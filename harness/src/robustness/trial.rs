@@ -28,6 +28,13 @@ pub(crate) struct Trial<'a> {
     pub(crate) tried: Vec<Tried<'a>>,
 }
 
+/// For each point, all that its runs and their part in a tuning depend on.
+fn settings(experiment: &Experiment) -> Vec<(u128, String)> {
+    let tunings =
+        experiment.grid.points.iter().map(|point| format!("{:?}", experiment.tunes[point.entry]));
+    Identity::new(experiment, "").keys.into_iter().zip(tunings).collect()
+}
+
 impl<'a> Trial<'a> {
     /// Finds what bears on each claim, and checks the settings of all the `readings`.
     pub(crate) fn new(
@@ -47,16 +54,13 @@ impl<'a> Trial<'a> {
         if trial.tried.is_empty() {
             return Ok(trial);
         }
-        let written = Identity::new(experiment, "");
+        let written = settings(experiment);
         let points = Vec::from_iter(trial.tried.iter().map(|tried| tried.claim.points(experiment)));
         for open in &experiment.open {
             let ends = [0.0, 1.0].map(|share| trial.load(Reading::Only(open.key.clone(), share)));
-            let ends = ends
-                .into_iter()
-                .map(|end| Ok(Identity::new(&end?, "")))
-                .collect::<Checked<Vec<_>>>()?;
-            let changes =
-                |&point: &usize| ends.iter().any(|end| end.keys[point] != written.keys[point]);
+            let ends =
+                ends.into_iter().map(|end| Ok(settings(&end?))).collect::<Checked<Vec<_>>>()?;
+            let changes = |&point: &usize| ends.iter().any(|end| end[point] != written[point]);
             for (tried, points) in trial.tried.iter_mut().zip(&points) {
                 tried.bearing.extend(points.iter().any(changes).then_some(&*open.key));
             }

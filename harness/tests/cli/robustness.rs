@@ -102,6 +102,17 @@ fn a_value_that_is_swept_or_set_later_is_not_open() {
 }
 
 #[test]
+fn the_rule_of_a_tuning_can_be_open() {
+    let tuned =
+        "protocol = [{ kind = 'spray-and-wait', copies = [1, 8], tune.least = 'transmissions' }]\n";
+    let open = "open.'protocol.spray-and-wait.tune.least' = { values = ['transmissions', 'delay_mean_s'], reason = '' }\n";
+    let claim = "claim = [{ id = 'C', metric = 'overhead_ratio', exactly = 0 }]\n";
+    let lab = Lab::with(&[tuned, open, claim, MEETINGS]);
+    lab.ok(&["robustness", "x.toml"]);
+    assert_eq!(lab.rows("results/robustness.csv")[0].text("holds_share"), "0.5");
+}
+
+#[test]
 fn open_values_reach_protocols_labelled_cases_and_the_files_of_a_sweep() {
     let lab = lab();
     let cases = "open.size = { reason = '', values = [{ label = 'small', traffic.size = '500 B' }, { label = 'as written' }] }\n";

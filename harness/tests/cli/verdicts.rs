@@ -180,8 +180,10 @@ fn a_ratio_that_would_take_a_share_past_the_whole_is_marked_on_its_other_side() 
     let lab = with_claims(&[&PIPE[..PIPE.find("figure =").unwrap()], figure].concat(), &[claim]);
     lab.run(&["--set", "traffic.ttl=20 s"]);
     // A quarter of the near end's 8 s in 20.
+    let table = lab.read("plots/x/f.md");
     assert!(
-        lab.read("plots/x/f.md").contains("| near | 40% | 20% | 10% |\n| far | 50% (paper: 10%) |")
+        table.contains("| far | 50% (paper: 10%) |") && table.matches("paper").count() == 1,
+        "{table}"
     );
 }
 

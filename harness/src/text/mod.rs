@@ -93,6 +93,10 @@ pub(crate) fn measured(
 pub(crate) fn rounded(value: f64, dimension: Option<Dimension>) -> String {
     let (unit, worth) = unit_for(value, dimension);
     let number = significant(value / worth, 4) + 0.0;
+    with_unit(number, unit)
+}
+
+fn with_unit(number: impl std::fmt::Display, unit: &str) -> String {
     format!("{number}{}{unit}", if matches!(unit, "" | "%") { "" } else { " " })
         .replacen('-', "−", 1)
 }
@@ -111,8 +115,7 @@ pub(crate) fn measured_in(
         decimals(value.abs().max(half_width.unwrap_or(0.0)))
     };
     let interval = half_width.map(|half| format!(" ± {half:.digits$}")).unwrap_or_default();
-    format!("{value:.digits$}{interval}{}{unit}", if matches!(unit, "" | "%") { "" } else { " " })
-        .replacen('-', "−", 1)
+    with_unit(format_args!("{value:.digits$}{interval}"), unit)
 }
 
 pub(crate) fn estimate(estimate: &Estimate, dimension: Option<Dimension>) -> String {

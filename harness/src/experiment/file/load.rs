@@ -3,7 +3,7 @@
 use super::document::{Content, Node, Text};
 use super::open::{Open, Reading};
 use crate::error::{BadInput, Checked};
-use crate::experiment::space::range::is_range;
+use crate::experiment::space::range::is_swept;
 use crate::input::{Source, lines::Lines};
 use crate::limits;
 use indexmap::IndexMap;
@@ -99,13 +99,9 @@ impl Loader {
                 continue;
             };
             let value = open.value(share);
-            let is_swept = |entry: &Node, key: &str| {
-                entry.get(key).is_some_and(|given| {
-                    matches!(given.content, Content::List(_)) || is_range(given)
-                })
-            };
+            let sweeps = |entry: &Node, key: &str| entry.get(key).is_some_and(is_swept);
             if let Some(entries) =
-                set_in_entries(root.items_of("protocol"), setting, &value, is_swept)
+                set_in_entries(root.items_of("protocol"), setting, &value, sweeps)
             {
                 root.overlay(&entries.nested("protocol"));
             }

@@ -2,11 +2,11 @@
 
 use super::document::{Content, Node};
 use crate::error::Checked;
-use crate::experiment::space::axes::SECTIONS;
+use crate::experiment::space::axes::{SECTIONS, check_table};
 use crate::experiment::space::range::Values;
 use crate::experiment::{to_cell, to_text};
 use crate::text;
-use dtn_sim_core::{Random, unknown_name};
+use dtn_sim_core::Random;
 use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::Value;
@@ -74,17 +74,14 @@ impl Open {
         }
         let Settings { values: written, reason } = node.read()?;
         let given = node.get("values").unwrap_or(node);
-        let (values, tables) = (Values::read(given)?, SECTIONS.into_iter().chain(["protocol"]));
+        let values = Values::read(given)?;
         match key.split_once('.') {
             Some(("protocol", rest)) if !rest.contains('.') => {
                 return Err(
                     node.error("expected protocol.LABEL.KEY, with a protocol's label or kind")
                 );
             }
-            Some((table, _)) if tables.clone().all(|known| known != table) => {
-                return Err(node.error(unknown_name("table", table, tables)));
-            }
-            Some(_) => {}
+            Some(_) => check_table(key, node)?,
             None => {
                 for case in given.items() {
                     let cause = format!(

@@ -10,6 +10,16 @@ use serde_json::Value;
 /// The tables of an experiment that a sweep or a protocol can change.
 pub(in crate::experiment) const SECTIONS: [&str; 4] = ["scenario", "network", "traffic", "measure"];
 
+/// Refuses a dotted `key` that is of neither a section nor a protocol.
+pub(in crate::experiment) fn check_table(key: &str, node: &Node) -> Checked<()> {
+    let (table, tables) =
+        (key.split('.').next().unwrap_or_default(), SECTIONS.into_iter().chain(["protocol"]));
+    if tables.clone().all(|known| known != table) {
+        return Err(node.error(unknown_name("table", table, tables)));
+    }
+    Ok(())
+}
+
 /// One value of a column, as written.
 pub(in crate::experiment) type Setting = (String, Value);
 

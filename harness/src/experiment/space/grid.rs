@@ -6,7 +6,7 @@ use super::resolver::Resolver;
 use super::sample::{Design, Sample, blank_untaken, with_sampled};
 use super::theory;
 use crate::error::Checked;
-use crate::experiment::file::document::{Content, Node};
+use crate::experiment::file::document::Node;
 use crate::experiment::file::load::Loader;
 use crate::experiment::outputs::filter::Filter;
 use crate::experiment::settings::kinds;
@@ -86,9 +86,10 @@ pub(in crate::experiment) fn variants(entry: &Node) -> Checked<Vec<Step>> {
     {
         patch.overlay(&section.nested(name));
     }
-    let swept = parameters.entries()?.iter().filter(|(key, node)| {
-        *key != "kind" && (matches!(node.content, Content::List(_)) || super::range::is_range(node))
-    });
+    let swept = parameters
+        .entries()?
+        .iter()
+        .filter(|(key, node)| *key != "kind" && super::range::is_swept(node));
     let axes =
         swept.map(|(key, node)| axes::setting_axis(key, node)).collect::<Checked<Vec<Axis>>>()?;
     check_size(entry, &axes, 1)?;

@@ -10,8 +10,13 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::Value;
 
-pub(in crate::experiment) fn is_range(node: &Node) -> bool {
+fn is_range(node: &Node) -> bool {
     node.get("from").is_some() && node.get("to").is_some()
+}
+
+/// Whether a protocol's parameter is given as several values.
+pub(in crate::experiment) fn is_swept(node: &Node) -> bool {
+    matches!(node.content, Content::List(_)) || is_range(node)
 }
 
 /// Values from one to another, in place of a list to sweep.

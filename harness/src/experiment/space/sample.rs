@@ -1,13 +1,13 @@
 //! The `[sample]` table: points spread over ranges and lists, as one more axis of the sweep.
 
-use super::axes::{self, Axis, SECTIONS, Step};
-use super::range::{Values, is_range};
+use super::axes::{self, Axis, Step};
+use super::range::{Values, is_swept};
 use crate::error::Checked;
 use crate::experiment::file::document::{Content, Node};
 use crate::experiment::{column_name, schema};
 use crate::frame::Frame;
 use crate::statistics::Scale;
-use dtn_sim_core::{Random, Registry, unknown_name};
+use dtn_sim_core::{Random, Registry};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
@@ -85,11 +85,7 @@ impl Sample {
             )));
         }
         let parameter = |(key, node): (String, Node)| {
-            let tables = SECTIONS.into_iter().chain(["protocol"]);
-            let section = key.split('.').next().unwrap_or_default();
-            if tables.clone().all(|table| table != section) {
-                return Err(node.error(unknown_name("table", section, tables)));
-            }
+            axes::check_table(&key, &node)?;
             let values = Values::read(&node)?;
             Ok(Parameter { key, node, values })
         };
@@ -182,9 +178,8 @@ impl Sample {
                             && kind.keys.contains_key(setting.split('.').next().unwrap_or(setting))
                     });
                 let own = below("label").or_else(|| below("kind")).or(has_it.then_some(setting));
-                if let Some(swept) = own
-                    .and_then(|own| entry.get(own))
-                    .filter(|given| is_range(given) || matches!(given.content, Content::List(_)))
+                if let Some(swept) =
+                    own.and_then(|own| entry.get(own)).filter(|given| is_swept(given))
                 {
                     return Err(swept.error("this is sampled, so it cannot be swept too"));
                 }
